@@ -1,0 +1,1 @@
+"""Questions asked of plans: comparisons, sweeps, depot load and cost."""

@@ -1,0 +1,1 @@
+"""Plans drawn as plotly and pydeck figures, one chart a file."""

@@ -1,0 +1,1 @@
+"""Stage 2: the duties that drive the buses."""

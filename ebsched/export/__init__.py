@@ -1,0 +1,1 @@
+"""Plans written as files for people and other systems."""

@@ -1,0 +1,44 @@
+"""Files are written whole or not at all."""
+
+import os
+import uuid
+from collections.abc import Iterable
+from pathlib import Path
+
+from ebsched.errors import InputError
+
+PathLike = str | os.PathLike[str]
+
+
+def read_bytes(path: PathLike) -> bytes:
+    try:
+        return Path(path).read_bytes()
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
+
+
+def check_target(path: PathLike, inputs: Iterable[PathLike | None] = ()) -> None:
+    """Refuse a path that cannot take a file, or that is one of the inputs or lies inside one."""
+    target = Path(path).resolve()
+    for given in (Path(given) for given in inputs if given is not None and Path(given).exists()):
+        if target.is_relative_to(given.resolve()) or (target.exists() and target.samefile(given)):
+            raise InputError(f"Writing {path} would change the input {given}. Choose another path.")
+    if not target.parent.is_dir():
+        raise InputError(f"Cannot write {path}: its folder does not exist. Create it, or choose another path.")
+
+
+def write_whole(path: PathLike, content: bytes) -> None:
+    """Write beside the target and rename, so that a failure leaves what was there."""
+    target = Path(path)
+    draft = target.parent / f".{uuid.uuid4().hex}.part"
+    try:
+        if target.exists() and not target.is_file():  # a pipe or a device must not be renamed over
+            target.write_bytes(content)
+            return
+        draft.write_bytes(content)
+        draft.replace(target)
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}. Choose another path.") from None
+    finally:
+        if draft.exists():
+            draft.unlink()

@@ -1,0 +1,1 @@
+"""GTFS feeds and trip tables, read into a Timetable."""

@@ -1,0 +1,1 @@
+"""Stage 1: the buses that run the trips, and their charges."""
