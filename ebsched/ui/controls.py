@@ -1,0 +1,78 @@
+"""A widget for any setting. The session holds the value; widgets only show and change it."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import streamlit as st
+
+from ebsched.scenario import SETTINGS
+from ebsched.settings import CURRENCY_SIGN, Setting
+from ebsched.ui.session import current
+from ebsched.ui.text import plain
+
+CHOICE_NAMES = {
+    "electric": "Electric",
+    "conventional": "Conventional",
+    "partial": "Partial charges",
+    "full": "Full charges only",
+    "operational": "Operational",
+    "published-depot": "Published: Scenario 1 (depot)",
+    "published-charger": "Published: Scenario 2 (charger)",
+    "paths": "Paths (fast)",
+    "miqp": "MIQP as printed",
+    "auto": "Automatic",
+    "highs": "HiGHS",
+    "gurobi": "Gurobi",
+}
+
+
+def control(key: str, *, where: str = "sidebar", disabled: bool = False) -> None:
+    """Draw the setting with this dotted key. A second widget for one setting needs another `where`."""
+    setting = SETTINGS[key]
+    shared = bound(f"{where}:{key}", current().values[key], lambda value: _store(setting, value))
+    shared |= {"label": plain(label(setting)), "help": plain(explanation(setting)), "disabled": disabled}
+    if setting.choices:
+        st.selectbox(options=setting.choices, format_func=lambda choice: CHOICE_NAMES.get(choice, choice), **shared)
+    elif setting.kind in (int, float):
+        low, high, step = (setting.kind(number) for number in (setting.low, setting.high, setting.step))
+        st.number_input(
+            min_value=low,
+            max_value=high,
+            step=step,
+            value=None if setting.absent else "min",
+            format="%d" if setting.kind is int else "%.10g",
+            placeholder=setting.absent,
+            **shared,
+        )
+    else:
+        st.text_input(placeholder=setting.absent, **shared)
+
+
+def controls(keys: Sequence[str], *, where: str = "sidebar", columns: int = 2, disabled: bool = False) -> None:
+    """Draw several settings, so many to a row."""
+    for first in range(0, len(keys), columns):
+        row = st.columns(columns, gap="xsmall", vertical_alignment="bottom", wrap=False)
+        for column, key in zip(row, keys[first : first + columns], strict=False):
+            with column:
+                control(key, where=where, disabled=disabled)
+
+
+def bound(key: str, value: Any, on_change: Callable[[Any], object]) -> dict[str, Any]:
+    """The arguments that make a widget show `value` and hand a new one to `on_change`."""
+    if key not in st.session_state or st.session_state[key] != value:  # setting it anyway would wipe half-typed text
+        st.session_state[key] = value
+    return {"key": key, "on_change": lambda: on_change(st.session_state[key])}
+
+
+def label(setting: Setting) -> str:
+    """Its name and unit, as "Battery (kWh)"."""
+    unit = setting.unit.replace(CURRENCY_SIGN, current().scenario.cost.currency)
+    return f"{setting.label} ({unit})" if unit and unit not in setting.label.lower().split() else setting.label
+
+
+def explanation(setting: Setting) -> str:
+    return f"{setting.help} Left empty: {setting.absent}." if setting.absent else setting.help
+
+
+def _store(setting: Setting, value: Any) -> None:
+    current().change({setting.key: setting.default if value is None else value})

@@ -1,0 +1,86 @@
+"""What one browser tab is working on: its feed, its settings and its result."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal
+
+import streamlit as st
+
+from ebsched.errors import InputError
+from ebsched.plan import Plan
+from ebsched.scenario import SETTINGS, Scenario
+
+if TYPE_CHECKING:
+    from ebsched.intake import Feed
+
+Level = Literal["error", "warning", "info"]
+
+
+@dataclass(frozen=True)
+class Request:
+    """What a result answers: the feed and the settings in the sidebar when it was asked for."""
+
+    feed: "Feed | None"
+    scenario: Scenario
+
+
+@dataclass
+class Session:
+    begun: bool = False
+    feed: "Feed | None" = None  # None only while the first one is being read
+    feed_token: str | None = None  # names an upload in the address bar
+    values: dict[str, Any] = field(default_factory=lambda: Scenario().values())  # as typed, so perhaps in conflict
+    scenario: Scenario = field(default_factory=Scenario)  # the last values that made sense together
+    conflict: str | None = None  # why `values` do not
+    lines_chosen: bool = False  # by the link that opened this tab
+    set_aside: dict[str, Any] | None = None  # lines, day and depot of a feed that is yet to be uploaded
+    plan: Plan | None = None
+    request: Request | None = None  # that `plan` answers
+    plan_file: str | None = None  # the name of the file that `plan` was opened from
+    bus: str | None = None  # picked on any page, and shown on all
+    duty: str | None = None
+    messages: list[tuple[Level, str]] = field(default_factory=list)  # plain text, shown until dismissed
+
+    def change(self, values: Mapping[str, Any]) -> None:
+        """Set settings by their dotted keys. The sidebar follows when it is next drawn."""
+        self.values |= values
+        try:
+            self.scenario, self.conflict = Scenario().changed(self.values), None
+        except InputError as error:
+            self.conflict = str(error)
+        else:
+            self.values = self.scenario.values()
+            if self.plan and self.plan.scenario.cost != self.scenario.cost:
+                self.show(self.plan, self.request, self.plan_file)
+
+    def show(self, plan: Plan, request: Request | None, plan_file: str | None = None) -> None:
+        """Make `plan` the result, at the prices now set."""
+        if plan.scenario.cost != self.scenario.cost:
+            plan = plan.changed(scenario=plan.scenario.model_copy(update={"cost": self.scenario.cost}))
+        self.plan, self.request, self.plan_file = plan, request, plan_file
+        if self.bus not in plan.buses_by_id:
+            self.bus = None
+        if all(duty.id != self.duty for duty in plan.duties):
+            self.duty = None
+
+    def changes(self) -> list[str]:
+        """The labels of whatever has changed since the result was asked for. Prices do not count."""
+        if self.request is None:
+            return []
+        if self.request.feed is not self.feed:
+            return ["Timetable"]
+        asked = self.request.scenario.values()
+        return [
+            setting.label
+            for key, setting in SETTINGS.items()
+            if setting.section != "cost" and asked[key] != self.values[key]
+        ]
+
+    def tell(self, level: Level, message: str) -> None:
+        self.messages.append((level, message))
+
+
+def current() -> Session:
+    if "session" not in st.session_state:
+        st.session_state["session"] = Session()
+    return st.session_state["session"]

@@ -1,0 +1,20 @@
+"""Text for Streamlit, which reads nearly every string as Markdown."""
+
+import re
+
+_PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
+# Emoji codes, arrows and bare addresses are rewritten after Markdown's escapes are gone: only a break stops that.
+_REWRITTEN = re.compile(r":(?=[\w+-]+:)(?!\d\d\b)|:(?=//)|www(?=\.)|\w(?=@)|<(?=[-=])|-(?=[->])|[>~](?==)", re.I)
+_WORD_JOINER = "\u2060"
+
+
+def plain(text: object) -> str:
+    """Markdown that shows `text` as typed. Use it for all that may hold a name from a file, messages included."""
+    unbroken = _REWRITTEN.sub(lambda match: match[0] + _WORD_JOINER, str(text))
+    escaped = _PUNCTUATION.sub(r"\\\g<0>", unbroken)
+    return "  \n".join(line.strip() for line in escaped.splitlines())
+
+
+def count(number: int, one: str, many: str | None = None) -> str:
+    """As "1 bus" or "1,200 trips"."""
+    return f"{number:,} {one if number == 1 else many or one + 's'}"
