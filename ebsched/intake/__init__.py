@@ -1,1 +1,6 @@
-"""GTFS feeds and trip tables, read into a Timetable."""
+"""Everything that reads a user's file: GTFS feeds, trip tables and scenario files."""
+
+from ebsched.intake.feed import Feed, Line
+from ebsched.intake.opening import open_feed, open_upload
+
+__all__ = ["Feed", "Line", "open_feed", "open_upload"]

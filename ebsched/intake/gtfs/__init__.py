@@ -1,0 +1,1 @@
+"""GTFS feeds, as agencies really publish them."""

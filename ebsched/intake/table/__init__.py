@@ -1,0 +1,1 @@
+"""Trip tables: one row a trip, as CSV or a workbook."""
