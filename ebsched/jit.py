@@ -14,12 +14,13 @@ from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
-from numba.core import caching, config
+from numba.core import caching
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _PACKAGE = Path(__file__).resolve().parent
 _SOLVER_IMPORT = re.compile(r"^from ebsched\.((?:vehicles|crew)\.[\w.]+) import", re.MULTILINE)
+config: Any = numba.config  # its names are made at run time
 _decorating = threading.Lock()
 
 

@@ -141,4 +141,5 @@ class Plan(Record):
         """The trips that this plan runs, ready to be solved again without the feed."""
         terminals = {place_id: place for place_id, place in self.places.items() if place_id != DEPOT}
         depot = None if self.depot_guessed else self.places[DEPOT]
-        return Timetable(self.trips, terminals, self.source, self.patterns, self.stops, self.notices, depot)
+        notices = tuple(notice for notice in self.notices if notice.about == "timetable")
+        return Timetable(self.trips, terminals, self.source, self.patterns, self.stops, notices, depot, self.stops)

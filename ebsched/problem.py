@@ -5,7 +5,7 @@ from functools import cached_property
 
 from ebsched.geo import Deadheads
 from ebsched.scenario import Scenario
-from ebsched.timetable import DEPOT, Place, Timetable
+from ebsched.timetable import DEPOT, Notice, Place, Timetable
 
 
 @dataclass(frozen=True)
@@ -14,6 +14,7 @@ class Problem:
     scenario: Scenario
     depot: Place
     depot_guessed: bool = False
+    depot_notices: tuple[Notice, ...] = ()
 
     @cached_property
     def places(self) -> dict[str, Place]:

@@ -59,6 +59,7 @@ class Notice(Record):
     level: Literal["severe", "warning", "info"] = "warning"
     message: str  # plain text that may hold users' names
     trip_ids: tuple[str, ...] = ()
+    about: Literal["timetable", "plan"] = "timetable"  # the first kind still holds when the trips are solved again
 
 
 class Source(Record):

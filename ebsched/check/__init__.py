@@ -1,0 +1,35 @@
+"""The rules, replayed on a plan without the solvers' code. Each fault is one line of plain text."""
+
+from collections.abc import Sequence
+
+from ebsched.check.buses import fleet_faults, night_faults
+from ebsched.check.crew import crew_faults
+from ebsched.check.references import reference_faults, summary_faults
+from ebsched.plan import Bus, Plan, Summary
+from ebsched.problem import Problem
+
+
+def faults(plan: Plan) -> list[str]:
+    """Every rule that the plan breaks; none if it is valid. A lower bound cannot be checked, only compared."""
+    # The replay looks ids up, so it needs them all to exist.
+    return list(reference_faults(plan)) or [
+        *fleet_faults(plan),
+        *night_faults(plan),
+        *crew_faults(plan),
+        *summary_faults(plan),
+    ]
+
+
+def bus_faults(problem: Problem, buses: Sequence[Bus]) -> list[str]:
+    """The same for buses alone, with or without the night's charges."""
+    plan = Plan(
+        scenario=problem.scenario,
+        summary=Summary(buses=len(buses), buses_lower_bound=0, drivers=0, drivers_lower_bound=0),
+        places=problem.places,
+        trips=problem.timetable.trips,
+        buses=tuple(buses),
+        duties=(),
+        patterns=problem.timetable.patterns,
+        stops=problem.timetable.stops,
+    )
+    return list(reference_faults(plan)) or list(fleet_faults(plan))

@@ -1,0 +1,172 @@
+"""Timetable + scenario -> buses -> drivers -> a checked plan."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass
+
+from ebsched.assembly import checked_plan, conventional_figures, refuse_faults
+from ebsched.check import bus_faults
+from ebsched.crew.published import published_staffing
+from ebsched.crew.stage import best_staffing, quick_staffing
+from ebsched.crew.staffing import Staffing
+from ebsched.errors import NoPlanError
+from ebsched.plan import Plan
+from ebsched.posing import pose
+from ebsched.problem import Problem
+from ebsched.progress import Run
+from ebsched.scenario import Scenario
+from ebsched.timetable import Timetable
+from ebsched.vehicles.fleet import Fleet
+from ebsched.vehicles.night import close_night, open_night
+from ebsched.vehicles.stage import smallest_fleet, within_available
+
+# The conventional twin is always the exact whole-day fleet, so that the difference is what going electric costs.
+WITHOUT_BATTERY: dict[str, object] = {
+    "bus.kind": "conventional",
+    "bus.available": None,
+    "solver.slice_hours": 0,
+    "solver.formulation": "paths",
+}
+BUSES_SHARE = 0.4  # of the progress bar
+BUSES_TIME_SHARE = 0.7  # of the time limit; the drivers get the rest and whatever the buses leave
+
+
+@dataclass(frozen=True)
+class Progress:
+    done: float  # from 0 to 1
+    message: str
+    best: Plan | None  # the best checked plan so far
+
+
+def solve(
+    timetable: Timetable,
+    scenario: Scenario | None = None,
+    *,
+    on_progress: Callable[[Progress], None] | None = None,
+    cancel: threading.Event | None = None,
+) -> Plan:
+    """Plan the buses, then the drivers, beside the same for conventional buses.
+
+    Setting `cancel` returns the best plan so far, and `plan.report.stopped` says so. Raises InputError for input that
+    cannot be used, and NoPlanError, with the cure, when there is no plan.
+    """
+    started = time.monotonic()
+    problem = pose(timetable, scenario)
+    with _Twin(problem) as twin:
+        watcher = _Watcher(problem, twin, on_progress)
+        run = Run(watcher.report, cancel, time_limit_s(problem))
+        buses_run = run.part(0, BUSES_SHARE, BUSES_TIME_SHARE * run.seconds_left)
+        fleet = smallest_fleet(problem, buses_run, watcher.offer_fleet if on_progress else None)
+        staffing = _staff(problem, fleet, run.part(BUSES_SHARE, 0.97), watcher.offer if on_progress else None)
+        twin.finish(run.part(0.97, 1))
+    plan = checked_plan(problem, staffing, run, seconds=time.monotonic() - started)
+    plan = plan.changed(conventional=conventional_figures(plan, twin.best))
+    watcher.finish(plan)
+    return plan
+
+
+def plan_buses(problem: Problem, run: Run, start: Fleet | None = None) -> Fleet:
+    """Stage 1 alone: a checked fleet with the night's charges."""
+    fleet = close_night(problem, smallest_fleet(problem, run, start=start and open_night(start)), run)
+    refuse_faults(bus_faults(problem, fleet.buses))
+    return fleet
+
+
+def plan_drivers(problem: Problem, fleet: Fleet, run: Run, quick: bool = False) -> Plan:
+    """Stage 2 on a fleet from `plan_buses`: a checked plan, without the conventional figures."""
+    started = time.monotonic()
+    staffing = (_first_staffing if quick else _staff)(problem, open_night(fleet), run)
+    return checked_plan(problem, staffing, run, seconds=time.monotonic() - started)
+
+
+def time_limit_s(problem: Problem) -> float:
+    """The scenario's safety cap, or one that the counted effort stays well under."""
+    scenario = problem.scenario
+    harder = scenario.charging.charger_limit is not None or scenario.solver.formulation == "miqp"
+    return scenario.solver.time_limit_seconds or (300 if harder else 120) + len(problem.timetable.trips) / 30
+
+
+def _staff(problem: Problem, fleet: Fleet, run: Run, on_staffing: Callable[[Staffing], None] | None = None) -> Staffing:
+    if problem.scenario.crew.operational:
+        return best_staffing(problem, fleet, run, on_staffing)
+    return published_staffing(problem, fleet, run)
+
+
+def _first_staffing(problem: Problem, fleet: Fleet, run: Run) -> Staffing:
+    return (quick_staffing if problem.scenario.crew.operational else published_staffing)(problem, fleet, run)
+
+
+class _Twin:
+    """The same trips without a battery, planned with the same effort on a second thread."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.best: Plan | None = None
+        self._problem = problem
+        self._cancel = threading.Event()
+        self._pool = ThreadPoolExecutor(1, "conventional")
+
+    def __enter__(self) -> "_Twin":
+        self._future = self._pool.submit(self._solve)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._cancel.set()
+        self._pool.shutdown()
+
+    def finish(self, run: Run) -> None:
+        while not self._future.done():
+            run.report(0, "Finishing the conventional plan to compare with")
+            if run.should_stop():
+                self._cancel.set()
+            wait([self._future], timeout=0.1)
+        self._future.result()
+
+    def _solve(self) -> None:
+        if not self._problem.scenario.bus.electric:
+            return
+        problem, run = self._problem.changed(WITHOUT_BATTERY), Run(cancel=self._cancel)
+        try:
+            self.best = checked_plan(problem, _staff(problem, smallest_fleet(problem, run), run), run)
+        except NoPlanError:  # the electric solve meets the same obstacle and explains it
+            return
+
+
+class _Watcher:
+    """Tells the caller of progress, and turns what the stages find on the way into checked plans."""
+
+    def __init__(self, problem: Problem, twin: _Twin, on_progress: Callable[[Progress], None] | None) -> None:
+        self._problem, self._twin, self._on_progress = problem, twin, on_progress
+        self._latest = Progress(0.0, "Starting", None)
+        self._rest_until = -math.inf
+
+    def report(self, done: float, message: str) -> None:
+        self._tell(Progress(max(done, self._latest.done), message, self._latest.best))
+
+    def offer_fleet(self, fleet: Fleet) -> None:
+        if within_available(self._problem, fleet):
+            self._show(lambda run: _first_staffing(self._problem, fleet, run))
+
+    def offer(self, staffing: Staffing) -> None:
+        self._show(lambda _: staffing)
+
+    def finish(self, plan: Plan) -> None:
+        self._tell(Progress(1.0, "Done", plan))
+
+    def _show(self, staff: Callable[[Run], Staffing]) -> None:
+        started = time.monotonic()
+        if started < self._rest_until:
+            return
+        run = Run()
+        plan = checked_plan(self._problem, staff(run), run, running=True)
+        plan = plan.changed(conventional=conventional_figures(plan, self._twin.best))
+        self._tell(Progress(self._latest.done, self._latest.message, plan))
+        # Showing plans may take a tenth of the time at most. It has no effect on the final one.
+        self._rest_until = time.monotonic() + 9 * (time.monotonic() - started)
+
+    def _tell(self, progress: Progress) -> None:
+        self._latest = progress
+        if self._on_progress:
+            self._on_progress(progress)

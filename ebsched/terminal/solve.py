@@ -1,0 +1,74 @@
+"""`ebsched solve`: one plan."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ebsched.terminal.listing import read_feed
+from ebsched.terminal.options import Changes, Day, Lines, ScenarioPath, TimetablePath, scenario_from
+from ebsched.terminal.output import cancel_on_interrupt, progress_bar, say, say_table, warn
+
+if TYPE_CHECKING:
+    from ebsched.plan import Plan
+
+PlanPath = Annotated[Path | None, typer.Option("--json", metavar="FILE", help="Save the plan file here.")]
+
+
+def solve(
+    timetable: TimetablePath = None,
+    scenario: ScenarioPath = None,
+    date: Day = None,
+    line: Lines = None,
+    changes: Changes = None,
+    json: PlanPath = None,
+) -> None:
+    """Plan buses and drivers. Ctrl-C keeps the best plan so far."""
+    from ebsched.files import check_target
+
+    settings = scenario_from(scenario, date, line, changes)
+    if json is not None:
+        check_target(json, (timetable, scenario))
+    trips = read_feed(timetable).timetable(settings.service.lines, settings.service.date)
+    warn(trips.notices)
+
+    with cancel_on_interrupt() as cancel, progress_bar() as show:
+        from ebsched import pipeline
+        from ebsched.plan_file import save_plan
+
+        on_progress = show and (lambda progress: show(progress.done, progress.message))
+        plan = pipeline.solve(trips, settings, on_progress=on_progress, cancel=cancel)
+    if json is not None:
+        save_plan(plan, json)
+    _describe(plan)
+    warn(notice for notice in plan.notices if notice.about == "plan")
+
+
+def _describe(plan: "Plan") -> None:
+    from ebsched.analysis import answer
+    from ebsched.timetable import clock
+    from ebsched.words import count
+
+    say(f"{answer.subject(plan)}: {count(len(plan.trips), 'trip')}{', depot guessed' if plan.depot_guessed else ''}")
+    say()
+    for sentence in (answer.answer(plan), answer.proof(plan), answer.driver_proof(plan)):
+        say(sentence)
+    say()
+    figures = [(figure.label, figure.value, figure.conventional or "") for figure in answer.headline_figures(plan)]
+    say_table(("", plan.scenario.bus.kind.capitalize(), "Conventional" if plan.conventional else ""), figures)
+    if plan.report.slices:
+        say()
+        header = ["Slice", "Trips", "Buses", "New", "Seconds", "Variables", "Constraints", "Gap"]
+        rows = [
+            [
+                f"{clock(part.start_s)}–{clock(part.end_s)}",
+                *map(str, (part.trips, part.buses_used, part.buses_new, f"{part.seconds:.1f}")),
+                *("" if size is None else f"{size:,}" for size in (part.variables, part.constraints)),
+                "" if part.gap is None else f"{part.gap:.2%}",
+            ]
+            for part in plan.report.slices
+        ]
+        shown = len(header) if plan.scenario.solver.formulation == "miqp" else header.index("Variables")
+        say_table(header[:shown], [row[:shown] for row in rows])
+    say()
+    say(f"Solved in {plan.report.seconds:.1f} s on {answer.ENGINE_NAMES[plan.report.engine or 'highs']}.")

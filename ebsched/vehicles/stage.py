@@ -1,0 +1,49 @@
+"""Stage 1: the fleet, by the method that the scenario asks for."""
+
+from collections.abc import Callable
+
+from ebsched.errors import NoPlanError
+from ebsched.problem import Problem
+from ebsched.progress import Run
+from ebsched.vehicles.fleet import Fleet
+from ebsched.vehicles.whole_day import fleet_bound, whole_day_fleet
+from ebsched.words import count
+
+
+def smallest_fleet(
+    problem: Problem, run: Run, on_fleet: Callable[[Fleet], None] | None = None, start: Fleet | None = None
+) -> Fleet:
+    """The smallest fleet found, without the night's charges. `start` is a fleet from other settings to build on."""
+    scenario = problem.scenario
+    if scenario.solver.slice_hours or scenario.solver.formulation == "miqp":
+        from ebsched.vehicles.slices import sliced_fleet
+
+        run.report(0, "Bounding the whole day's fleet")
+        fleet = sliced_fleet(problem, run.part(0.3, 1), fleet_bound(problem, run.part(0, 0.3, run.seconds_left / 3)))
+    elif scenario.bus.electric and scenario.charging.charger_limit is not None:
+        from ebsched.vehicles.chargers import limited_fleet
+
+        unlimited = whole_day_fleet(problem, run.part(0, 0.3, run.seconds_left / 3), start=start)
+        fleet = limited_fleet(problem, unlimited, run.part(0.3, 1), on_fleet, start)
+    else:
+        fleet = whole_day_fleet(problem, run, on_fleet, start)
+    if not within_available(problem, fleet):
+        raise NoPlanError(_too_few_buses(problem, fleet))
+    return fleet
+
+
+def within_available(problem: Problem, fleet: Fleet) -> bool:
+    available = problem.scenario.bus.available
+    return available is None or len(fleet.buses) <= available
+
+
+def _too_few_buses(problem: Problem, fleet: Fleet) -> str:
+    available, found = problem.scenario.bus.available or 0, len(fleet.buses)
+    limit = f"only {available} {'is' if available == 1 else 'are'} available"
+    cure = f"Raise bus.available to {found}, or plan fewer trips."
+    if fleet.lower_bound == found:
+        return f"These trips need {count(found, 'bus', 'buses')}, but {limit}. {cure}"
+    if fleet.lower_bound > available:
+        return f"These trips need at least {fleet.lower_bound} buses and {found} would do, but {limit}. {cure}"
+    other = "Solving the whole day at once" if len(fleet.slices) > 1 else "Another seed"
+    return f"The smallest fleet found has {found} buses, but {limit}. {cure} {other} may find a smaller one."
