@@ -64,6 +64,18 @@ def bound(key: str, value: Any, on_change: Callable[[Any], object]) -> dict[str,
     return {"key": key, "on_change": lambda: on_change(st.session_state[key])}
 
 
+def uploader(key: str, label: str, types: list[str], on_file: Callable[[bytes, str], object], help: str) -> None:
+    """Hand a file's content and name to `on_file`, then empty the widget, which lets go of the upload."""
+    turn = st.session_state.setdefault(f"{key}:turn", 0)
+
+    def take() -> None:
+        if file := st.session_state[f"{key}-{turn}"]:
+            st.session_state[f"{key}:turn"] += 1
+            on_file(file.getvalue(), file.name)
+
+    st.file_uploader(label, types, key=f"{key}-{turn}", help=help, on_change=take)
+
+
 def label(setting: Setting) -> str:
     """Its name and unit, as "Battery (kWh)"."""
     unit = setting.unit.replace(CURRENCY_SIGN, current().scenario.cost.currency)

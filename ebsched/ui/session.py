@@ -9,6 +9,7 @@ import streamlit as st
 from ebsched.errors import InputError
 from ebsched.plan import Plan
 from ebsched.scenario import SETTINGS, Scenario
+from ebsched.timetable import Timetable
 
 if TYPE_CHECKING:
     from ebsched.intake import Feed
@@ -18,10 +19,16 @@ Level = Literal["error", "warning", "info"]
 
 @dataclass(frozen=True)
 class Request:
-    """What a result answers: the feed and the settings in the sidebar when it was asked for."""
+    """What a result answers: the source of trips and the settings in the sidebar when it was asked for."""
 
-    feed: "Feed | None"
+    source: "Feed | Timetable | None"
     scenario: Scenario
+
+    def timetable(self) -> Timetable:
+        assert self.source is not None
+        if isinstance(self.source, Timetable):
+            return self.source
+        return self.source.timetable(self.scenario.service.lines, self.scenario.service.date)
 
 
 @dataclass
@@ -29,6 +36,7 @@ class Session:
     begun: bool = False
     feed: "Feed | None" = None  # None only while the first one is being read
     feed_token: str | None = None  # names an upload in the address bar
+    saved_trips: Timetable | None = None  # an opened plan's, which stand in for the feed that it was made from
     values: dict[str, Any] = field(default_factory=lambda: Scenario().values())  # as typed, so perhaps in conflict
     scenario: Scenario = field(default_factory=Scenario)  # the last values that made sense together
     conflict: str | None = None  # why `values` do not
@@ -40,6 +48,14 @@ class Session:
     bus: str | None = None  # picked on any page, and shown on all
     duty: str | None = None
     messages: list[tuple[Level, str]] = field(default_factory=list)  # plain text, shown until dismissed
+
+    @property
+    def source(self) -> "Feed | Timetable | None":
+        return self.saved_trips or self.feed
+
+    def asking(self) -> Request:
+        """What the sidebar asks for now."""
+        return Request(self.source, self.scenario)
 
     def change(self, values: Mapping[str, Any]) -> None:
         """Set settings by their dotted keys. The sidebar follows when it is next drawn."""
@@ -67,7 +83,7 @@ class Session:
         """The labels of whatever has changed since the result was asked for. Prices do not count."""
         if self.request is None:
             return []
-        if self.request.feed is not self.feed:
+        if self.request.source is not self.source:
             return ["Timetable"]
         asked = self.request.scenario.values()
         return [

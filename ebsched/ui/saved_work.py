@@ -1,0 +1,56 @@
+"""Scenario and plan files in the sidebar: open one, or download the current ones."""
+
+from functools import partial
+
+import streamlit as st
+
+from ebsched.errors import EbschedError
+from ebsched.intake.scenario_file import scenario_from_bytes, scenario_to_toml
+from ebsched.plan_file import plan_from_bytes, plan_to_bytes
+from ebsched.scenario import Scenario
+from ebsched.ui import service, solving
+from ebsched.ui.controls import uploader
+from ebsched.ui.session import Session
+
+
+def draw(session: Session) -> None:
+    uploader(
+        "saved-upload",
+        "Open a scenario or a plan",
+        ["toml", "json"],
+        partial(open_file, session),
+        help="A scenario (.toml) sets the sidebar. A plan (.json) is checked, then drawn with no feed and no solve.",
+    )
+    plan = session.plan
+    left, right = st.columns(2, gap="xsmall", wrap=False)
+    shared = {"icon": ":material/download:", "on_click": "ignore", "width": "stretch"}
+    left.download_button("Scenario", partial(scenario_to_toml, session.scenario), "scenario.toml", **shared)
+    content = partial(plan_to_bytes, plan) if plan else b""
+    right.download_button("Plan", content, "plan.json", "application/json", disabled=plan is None, **shared)
+    st.button("Reset the settings", icon=":material/restart_alt:", type="tertiary", on_click=_reset, args=(session,))
+
+
+def open_file(session: Session, content: bytes, name: str) -> None:
+    """A file that cannot be used changes nothing."""
+    try:
+        if name.lower().endswith(".json"):
+            solving.adopt(session, plan_from_bytes(content), plan_file=name)
+        else:
+            _take_scenario(session, scenario_from_bytes(content, name), name)
+    except EbschedError as error:
+        session.tell("error", f"{name} was not opened. {error}")
+
+
+def _take_scenario(session: Session, scenario: Scenario, name: str) -> None:
+    before = {key: session.values[key] for key in service.FEED_SETTINGS}
+    session.change(scenario.values())
+    if session.saved_trips or session.feed is None:
+        session.change({key: before[key] for key in ("service.lines", "service.date")})
+    elif fault := service.choose(session, scenario.service.lines, scenario.service.date):
+        service.set_aside(session)
+        session.change(before)
+        session.tell("warning", f"{name} is for another timetable: its lines, day and depot wait for it. {fault}")
+
+
+def _reset(session: Session) -> None:
+    session.change({key: value for key, value in Scenario().values().items() if key not in service.FEED_SETTINGS})

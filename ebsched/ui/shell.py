@@ -1,0 +1,21 @@
+"""What happens around every page: take in finished work, draw the sidebar, keep the address bar current."""
+
+import streamlit as st
+
+from ebsched.resources import ASSETS_FOLDER
+from ebsched.ui import address, feeds, jobs, sidebar, solving
+from ebsched.ui.session import current
+
+
+def draw(page_title: str) -> None:
+    st.html(ASSETS_FOLDER / "app.css")
+    session = current()
+    if not session.begun:
+        session.begun = True
+        feeds.open_first(session, address.read(session))
+    jobs.begin_page()
+    feeds.collect(session)
+    solving.collect(session)
+    with st.sidebar:
+        sidebar.draw(session)
+        address.write(session, page_title)

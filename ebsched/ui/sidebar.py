@@ -1,0 +1,110 @@
+"""The sidebar: the main settings in view, the rest folded away, and Solve."""
+
+from collections.abc import Sequence
+
+import streamlit as st
+
+from ebsched.analysis import presets
+from ebsched.analysis.presets import Preset
+from ebsched.scenario import SETTINGS
+from ebsched.ui import depot_picker, saved_work, solving, timetable_picker
+from ebsched.ui.controls import bound, control
+from ebsched.ui.session import Session
+from ebsched.ui.text import plain
+
+IN_VIEW = ("bus.battery_kwh", "bus.min_soc_percent", "bus.kwh_per_km", "charging.power_kw", "solver.slice_hours")
+FOLDS = {
+    "charging": ("Chargers and charging", "ev_station"),
+    "bus": ("Bus", "directions_bus"),
+    "operations": ("Deadheads and layover", "route"),
+    "crew": ("Crew", "badge"),
+    "solver": ("Solver", "function"),
+}
+_FIRST = ("charging.chargers", "charging.grid_kw")
+_WIDE = ("solver.time_limit_seconds",)
+_WEIGHTS = ("solver.end_time_weight", "solver.last_leg_weight", "solver.end_charge_weight")
+_NEED_A_BATTERY = ("bus.battery_kwh", "bus.health_percent", "bus.min_soc_percent", "bus.kwh_per_km")
+
+
+def draw(session: Session) -> None:
+    with st.container(gap="xsmall"):
+        timetable_picker.draw(session)
+        _rows(session, IN_VIEW[:-1])
+        _preset(session, "Bus and weather", presets.BUSES, presets.CONSUMPTION_SOURCE, "Your own consumption")
+        left, right = st.columns(2, gap="xsmall", wrap=False)
+        with left:
+            control(IN_VIEW[-1])
+        with right:
+            about = "\n".join(f"{preset.name}: {preset.help}" for preset in presets.METHODS)
+            _preset(session, "Method", presets.METHODS, about, "Your own")
+        st.space("xxsmall")
+        with st.expander("Depot", icon=":material/warehouse:", key="fold-depot"):
+            depot_picker.draw(session)
+        for section, (title, icon) in FOLDS.items():
+            with st.expander(title, icon=f":material/{icon}:", key=f"fold-{section}"), st.container(gap="xsmall"):
+                keys = [key for key, setting in SETTINGS.items() if setting.section == section and key not in IN_VIEW]
+                _rows(session, sorted(keys, key=lambda key: key not in _FIRST))
+        with st.expander("Saved work", icon=":material/folder_open:", key="fold-saved"):
+            saved_work.draw(session)
+        _solve_bar(session)
+
+
+def _has_effect(session: Session, key: str) -> bool:
+    """Whether the setting can change the plan, given the others."""
+    values = session.values
+    if values["bus.kind"] == "conventional" and (key in _NEED_A_BATTERY or key.startswith("charging.")):
+        return False
+    if key == "charging.taper_power_percent":
+        return values["charging.taper_soc_percent"] is not None
+    if key in ("crew.max_stretch_minutes", "crew.min_break_minutes", "crew.changeover_minutes"):
+        return values["crew.rules"] == "operational"
+    if key in _WEIGHTS:
+        return values["solver.slice_hours"] > 0 or values["solver.formulation"] == "miqp"
+    return True
+
+
+def _rows(session: Session, keys: Sequence[str]) -> None:
+    """Numbers go two to a row; a list of choices, or a long name, needs the whole width."""
+    free = None
+    for key in keys:
+        if SETTINGS[key].choices or key in _WIDE or key in _WEIGHTS:
+            place, free = st.container(), None
+        elif free is None:
+            place, free = st.columns(2, gap="xsmall", vertical_alignment="bottom", wrap=False)
+        else:
+            place, free = free, None
+        with place:
+            control(key, disabled=not _has_effect(session, key))
+
+
+def _preset(session: Session, label: str, choices: Sequence[Preset], about: str, placeholder: str) -> None:
+    by_name = {preset.name: preset for preset in choices}
+    in_force = presets.in_force(choices, session.scenario)
+    st.selectbox(
+        label,
+        list(by_name),
+        index=None,
+        placeholder=placeholder,
+        help=plain(about),
+        **bound(
+            f"preset:{label}",
+            in_force.name if in_force else None,
+            lambda name: session.change(by_name[name].values if name else {}),
+        ),
+    )
+
+
+def _solve_bar(session: Session) -> None:
+    with st.container(key="solve-bar", gap="xsmall"):
+        if session.conflict:
+            st.error(plain(session.conflict), icon=":material/error:")
+        st.button(
+            "Solve",
+            key="solve",
+            type="primary",
+            icon=":material/play_arrow:",
+            width="stretch",
+            disabled=session.source is None or session.conflict is not None,
+            on_click=solving.start,
+            args=(session,),
+        )
