@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from ebsched.assembly import checked_plan, conventional_figures, refuse_faults
 from ebsched.check import bus_faults
 from ebsched.crew.published import published_staffing
-from ebsched.crew.stage import best_staffing, quick_staffing
 from ebsched.crew.staffing import Staffing
+from ebsched.crew.stage import best_staffing, quick_staffing
 from ebsched.errors import NoPlanError
 from ebsched.plan import Plan
 from ebsched.posing import pose

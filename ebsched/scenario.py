@@ -188,6 +188,12 @@ class Cost(Section):
     days_per_year: float = setting(310.0, "Days a year", "days", "Days like the planned one.", 1, 366, 5)
     interest_percent: float = setting(4.0, "Interest", "%", "A year, for the annuities.", 0, 50, 0.5)
     electric_bus_price: float = setting(580_000.0, "Electric bus", "¤", "With its battery.", 0, 1e12, 10_000)
+    priced_battery_kwh: float = setting(
+        350.0, "Battery in the bus price", "kWh", "The battery that the electric bus's price includes.", 0, 100_000, 10
+    )
+    battery_price_per_kwh: float = setting(
+        190.0, "Battery price", "¤/kWh", "Added for each kWh above that battery, and taken off below it.", 0, 1e9, 10
+    )
     diesel_bus_price: float = setting(275_000.0, "Diesel bus", "¤", "The purchase price.", 0, 1e12, 10_000)
     bus_life_years: float = setting(14.0, "Life of a bus", "years", "Of either kind.", 1, 50, 1)
     spare_percent: float = setting(10.0, "Spare buses", "%", "On top of either fleet, rounded up.", 0, 100, 1)
