@@ -1,0 +1,1 @@
+"""The depot's chargers: who holds one when, by day and by night."""

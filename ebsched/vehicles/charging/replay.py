@@ -1,0 +1,64 @@
+"""Turn charger bookings into legs: a bus keeps its trips and deadheads, and its charge is worked out anew."""
+
+from collections.abc import Iterable
+
+from ebsched.plan import Bus, Leg
+from ebsched.timetable import DEPOT
+from ebsched.vehicles.battery import Battery, charge_seconds, charged_kwh
+from ebsched.vehicles.charging.occupancy import Span
+
+
+def used_kwh(leg: Leg) -> float:
+    return (leg.soc_start_kwh or 0.0) - (leg.soc_end_kwh or 0.0)
+
+
+def without_night(bus: Bus) -> Bus:
+    legs = list(bus.legs)
+    while legs[-1].kind == "charge":
+        legs.pop()
+    return bus if len(legs) == len(bus.legs) else Bus(id=bus.id, legs=tuple(legs))
+
+
+def with_night(battery: Battery, bus: Bus, spans: Iterable[Span]) -> Bus:
+    """The bus with these charges after its last pull-in."""
+    legs = list(bus.legs)
+    for span in spans:
+        legs += _charge(battery, span, legs[-1].soc_end_kwh or 0.0, least_s=0)
+    return Bus(id=bus.id, legs=tuple(legs))
+
+
+def with_charges(battery: Battery, bus: Bus, spans: Iterable[Span]) -> Bus:
+    """The bus with these charges, by day and by night, in place of its own."""
+    waiting = sorted(spans, reverse=True)
+    legs: list[Leg] = []
+    soc_kwh = battery.full_kwh
+    for move in (leg for leg in bus.legs if leg.kind != "charge"):
+        while waiting and waiting[-1][1] <= move.start_s:
+            legs += _charge(battery, waiting.pop(), soc_kwh, battery.min_charge_s)
+            soc_kwh = legs[-1].soc_end_kwh or 0.0
+        legs.append(move.model_copy(update={"soc_start_kwh": soc_kwh, "soc_end_kwh": soc_kwh - used_kwh(move)}))
+        soc_kwh -= used_kwh(move)
+    return with_night(battery, Bus(id=bus.id, legs=tuple(legs)), reversed(waiting))
+
+
+def _charge(battery: Battery, span: Span, soc_kwh: float, least_s: int) -> list[Leg]:
+    """The leg, if it gains anything. It frees the charger once the battery is full and `least_s` have passed."""
+    start_s, end_s = span
+    filling_s = charge_seconds(battery, soc_kwh, battery.full_kwh)
+    if min(end_s - start_s, filling_s) <= battery.setup_s:
+        return []
+    if end_s - start_s >= filling_s:
+        end_s, reached_kwh = min(end_s, start_s + max(filling_s, least_s)), battery.full_kwh
+    else:
+        reached_kwh = charged_kwh(battery, soc_kwh, (end_s - start_s - battery.setup_s) * battery.rate_kwh_per_s)
+    return [
+        Leg(
+            kind="charge",
+            start_s=start_s,
+            end_s=end_s,
+            origin=DEPOT,
+            destination=DEPOT,
+            soc_start_kwh=soc_kwh,
+            soc_end_kwh=reached_kwh,
+        )
+    ]
