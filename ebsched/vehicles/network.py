@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ebsched.jit import kernel
 from ebsched.problem import Problem
+from ebsched.scenario import Scenario
 from ebsched.timetable import whole_seconds
 from ebsched.vehicles.battery import Battery, after_charge_kwh, battery_of, before_charge_kwh
 
@@ -44,6 +45,7 @@ class Network(NamedTuple):
     battery: Battery
     layover_s: int
     max_stretch_s: int  # from one relief point to the next
+    carried: int = 0  # so many leading trips stand for buses already out, and can only begin a chain
 
 
 class Link(NamedTuple):
@@ -80,8 +82,18 @@ def network_of(problem: Problem) -> Network:
         offer_sum_kwh=np.zeros(0),
         battery=battery_of(scenario),
         layover_s=whole_seconds(scenario.operations.min_layover_minutes),
-        max_stretch_s=60 * scenario.crew.max_stretch_minutes if scenario.crew.operational else NO_LIMIT_S,
+        max_stretch_s=60 * min(stretch_limits(scenario).values()) if scenario.crew.operational else NO_LIMIT_S,
     )
+
+
+def stretch_limits(scenario: Scenario) -> dict[str, int]:
+    """The settings, in minutes, that each limit how long one driver can stay on a bus."""
+    crew = scenario.crew
+    return {
+        "max_stretch_minutes": crew.max_stretch_minutes,
+        "max_work_minutes": crew.max_work_minutes,
+        "max_spread_minutes": crew.max_spread_minutes,
+    }
 
 
 def with_rate_shares(network: Network, shares: ArrayLike) -> Network:
@@ -131,7 +143,8 @@ def link_between(network: Network, before: int, after: int) -> Link:
     direct, gap_s, direct_s, direct_kwh, offered_kwh = False, 0, 0, 0.0, 0.0
     if before != HOME and after != HOME:
         gap_s = second["start_s"] - first["end_s"]
-        spare_s = gap_s - network.layover_s if before < after else -1  # trips of no length must not form a circle
+        in_order = before < after and after >= network.carried  # trips of no length must not form a circle
+        spare_s = gap_s - network.layover_s if in_order else -1
         direct_s = network.deadhead_s[first["destination"], second["origin"]]
         direct_kwh = network.deadhead_kwh[first["destination"], second["origin"]]
         direct = direct_s <= spare_s and second["end_s"] - first["end_s"] <= network.max_stretch_s
