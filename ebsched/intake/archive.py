@@ -122,7 +122,9 @@ def _feeds_among(members: list[Member]) -> dict[str, dict[str, Member]]:
     """The nearest folders that hold GTFS files. A deeper copy beside a whole feed is a backup."""
     folders: dict[PurePosixPath, dict[str, Member]] = defaultdict(dict)
     for member in sorted(members, key=lambda member: member.path.suffix.lower() == ".txt"):
-        if member.path.suffix.lower() in (".txt", ".csv"):
+        if member.path.name.lower() == "locations.geojson":
+            folders[member.path.parent]["locations.geojson"] = member
+        elif member.path.suffix.lower() in (".txt", ".csv"):
             table = member.path.name.lower().partition(".")[0].strip()
             if member.path.name.lower().count(".") == 1 or member.path.name.lower() in _doubled_endings(table):
                 folders[member.path.parent][table] = member

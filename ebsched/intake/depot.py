@@ -20,7 +20,8 @@ ONE_STOP_KM = 0.5  # stops of one name within this distance are the platforms of
 _BUS_DEPOT = re.compile(
     r"\b(bus|transit|coach) ?(depot|garage|barns?|yard|base)\b|\b(operations|operating|maintenance) (base|facility)\b"
     r"|betriebshof|busbetrieb|autobusu parkas|autobusu parks|bussipark|bussivarikko|buss?(depa|garage|garasje|anlegg)"
-    r"|centre[ -]bus|depot (de |des )?(auto)?bus|zajezdnia autobus|автобусн\w+ парк|автопарк|αμαξοστασ|버스차고|公交停车场"
+    r"|centre[ -]bus|depot (de |des )?(auto)?bus|zajezdnia autobus|автобусн\w+ парк|автопарк|αμαξοστασ"
+    r"|버스차고|公交停车场"
 )
 _DEPOT = re.compile(
     r"\b(depots?|depo|depoo|depa|deposito|rimessa|cocheras?|cotxeres|garagem|garaje|garage|garaz[ae]?|garaji|autobaza"
@@ -29,8 +30,8 @@ _DEPOT = re.compile(
 _NOT_FOR_BUSES = re.compile(
     r"\b(home|office|food|auto|reno|restaurant|freight|train|rail\w*|union|amtrak|historic|old|former|ancien|alte[sr]?"
     r"|parking|park ?(&|and|n) ?ride|p ?[&+] ?r|public|museum|tram\w*|trolley\w*|metro|lrt|army|recycling|waste)\b"
-    r"|\b(depot|garage) (st|street|rd|road|ave|avenue|dr|drive|ln|lane|way|sq|square|hill|bay)\b|\b(rue|chemin) du depot"
-    r"|strassenbahn|tramwaj|трамва|троллейбус|τρολε|ηλπαπ"
+    r"|\b(depot|garage) (st|street|rd|road|ave|avenue|dr|drive|ln|lane|way|sq|square|hill|bay)\b"
+    r"|\b(rue|chemin) du depot|strassenbahn|tramwaj|трамва|троллейбус|τρολε|ηλπαπ"
 )
 _BUS_WORD = re.compile(r"bus|transit|coach")
 # In North America a bare "Depot" is a railway station or a shop, and a bare "Garage" a car park.

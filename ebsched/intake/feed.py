@@ -61,7 +61,15 @@ class Feed(ABC):
 
     def gtfs_tables(self) -> "dict[str, pd.DataFrame]":
         """Every table of the feed under its lower-case name without ".txt", with all cells as trimmed text."""
-        raise InputError(f"{self.name} is a trip table, but this needs the GTFS feed that the plan was made from.")
+        raise self._not_gtfs()
+
+    def gtfs_files(self) -> dict[str, bytes]:
+        """The feed's tables and its locations.geojson as they came, under names such as "stops.txt"."""
+        raise self._not_gtfs()
+
+    def service_dates(self) -> dict[str, set[datetime.date]]:
+        """The days on which each service_id runs, among those that `service_days` can list."""
+        raise self._not_gtfs()
 
     def source_trip(self, trip_id: str) -> tuple[str, int]:
         """The file's id of a planned trip, and the seconds to add to its stop times (not 0 only for frequencies)."""
@@ -69,17 +77,17 @@ class Feed(ABC):
 
     def source_stop(self, place_id: str) -> str:
         """The file's id of a place. It differs only for a stop whose id is that of the depot."""
-        return DEPOT if place_id.rstrip("+") == _STOP_CALLED_DEPOT else place_id
+        return place_id
 
-
-_STOP_CALLED_DEPOT = f"{DEPOT} (stop)"
+    def _not_gtfs(self) -> InputError:
+        return InputError(f"{self.name} is a trip table, but this needs the GTFS feed that the plan was made from.")
 
 
 def place_id(stop_id: str, taken: Iterable[str]) -> str:
     """A stop's id as a place. The depot's id is reserved, so a stop that has it gets another."""
     if stop_id != DEPOT:
         return stop_id
-    renamed, others = _STOP_CALLED_DEPOT, set(taken)
+    renamed, others = f"{DEPOT} (stop)", set(taken)
     while renamed in others:
         renamed += "+"
     return renamed

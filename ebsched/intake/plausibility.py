@@ -11,6 +11,7 @@ from ebsched.timetable import Notice, Place, Trip
 FASTEST_KMH = 110.0
 SLOWEST_KMH = 3.0
 CLOCK_ROUNDING_S = 60  # timetables round to the minute, which must not make a short trip look fast
+LONGEST_KM = 5000
 ESTIMATE_FACTOR = 1.15  # road distance over the straight lines from stop to stop
 LEAST_SHARE_OF_STRAIGHT = 0.95
 

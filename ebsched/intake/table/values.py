@@ -5,10 +5,10 @@ import math
 import re
 
 from ebsched.intake.cells import ascii_digits, clock_seconds, number, trimmed
+from ebsched.intake.plausibility import LONGEST_KM
 from ebsched.timetable import DAY_S
 
 LATEST_S = 3 * DAY_S
-LONGEST_KM = 5000
 
 _DATED = re.compile(r"([0-9]{4}-[0-9]{2}-[0-9]{2})[T ](.+)")
 _DAYS_AND_TIME = re.compile(r"([0-9]) days?,? (.+)|([0-9])\.([0-9]{2}:.+)")

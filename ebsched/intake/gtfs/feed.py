@@ -1,0 +1,212 @@
+"""A GTFS feed as a Feed: its lines, its days, and the timetable of some lines on one day."""
+
+import datetime
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from ebsched.errors import InputError
+from ebsched.intake.archive import Member
+from ebsched.intake.demo import DEMO_NOTICE
+from ebsched.intake.feed import DateChoice, Feed, Line, LineChoice, as_date, listed
+from ebsched.intake.gtfs.calendar import busiest_day
+from ebsched.intake.gtfs.routes import LineRoutes, Routes
+from ebsched.intake.gtfs.skipped import skipped_notices
+from ebsched.intake.gtfs.stop_times import Fault
+from ebsched.intake.gtfs.stops import Stops
+from ebsched.intake.gtfs.tables import read_tables
+from ebsched.intake.gtfs.trips import Trips
+from ebsched.intake.limits import MAX_TRIPS_IN_PLAN, MAX_TRIPS_LISTED
+from ebsched.intake.plausibility import doubts
+from ebsched.intake.wording import day_text, some
+from ebsched.progress import Run
+from ebsched.timetable import DEPOT, Notice, Pattern, Place, Source, Timetable, Trip
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class GtfsFeed(Feed):
+    kind = "gtfs"
+
+    def __init__(self, files: Mapping[str, Member], name: str, run: Run, demo_depot: Place | None = None) -> None:
+        self.name, self.illustrative = name, demo_depot is not None
+        self._files, self._depot = files, demo_depot
+        tables, self._code_page, notices = read_tables(files, name, run.part(0, 0.9))
+        run.report(0.9, "Putting the trips together")
+        self._stops = Stops(tables["stops"])
+        self._routes = Routes(tables["routes"], tables["agency"], name)
+        self._trips = Trips(tables, self._stops, self._routes)
+        self.stops = self._stops.places
+        notices += [*self._stops.notices, *self._routes.notices, *self._trips.notices]
+        self.notices = (DEMO_NOTICE, *notices) if self.illustrative else tuple(notices)
+        buses = [route for route, line in self._routes.line_of.items() if line.mode == "bus"]
+        self.default_date = self._busiest_day(buses) or self._busiest_day(list(self._routes.line_of))
+        run.report(1, f"Read {name}")
+
+    def service_days(self, lines: LineChoice = None) -> dict[datetime.date, int]:
+        asked = listed(lines)
+        if asked is None and not any(line.mode == "bus" for line in self._routes.lines):
+            return self._trips.by_day(list(self._routes.line_of))
+        return self._trips.by_day(self._routes.choose(asked))
+
+    def lines(self, date: DateChoice = None) -> list[Line]:
+        day = as_date(date) or self.default_date
+        if day is None:
+            return []
+        by_line = defaultdict(list)
+        for trip in self._trips.on(day, list(self._routes.line_of)).tolist():
+            by_line[self._routes.line_of[self._trips.route[trip]].key].append(trip)
+        summaries = (self._line(line, by_line[line.key], day) for line in self._routes.lines)
+        return [line for line in summaries if line]
+
+    def all_lines(self) -> list[Line]:
+        return list(self._all_lines)
+
+    def timetable(self, lines: LineChoice = None, date: DateChoice = None) -> Timetable:
+        asked = listed(lines)
+        routes = self._routes.choose(asked)
+        day, day_notices = self._choose_day(asked, routes, as_date(date))
+        running = self._trips.on(day, routes)
+        if not running.size:
+            raise InputError(self._explain_no_service(asked, routes, day))
+        usable = running[self._trips.fault[running] == Fault.NONE].tolist()
+        self._trips.frequencies.check_finite(usable)
+        count = int(self._trips.runs[usable].sum())
+        skipped = skipped_notices(self._trips.skipped(running), count)
+        if not count:
+            reasons = "\n".join(notice.message for notice in skipped)
+            raise InputError(f"No trip of {self._subject(asked)} on {day_text(day)} can be used.\n{reasons}")
+        if count > MAX_TRIPS_LISTED:
+            raise InputError(
+                f"There are {count:,} trips of {self._subject(asked)} on {day_text(day)}. At most "
+                f"{MAX_TRIPS_LISTED:,} are listed, and {MAX_TRIPS_IN_PLAN:,} go in one plan. Choose fewer lines."
+            )
+        trips, patterns = self._expand(usable)
+        terminals = sorted({place for trip in trips for place in (trip.origin, trip.destination)})
+        places = {place: self.stops[place] for place in terminals}
+        idle = self._idle_lines(asked, day)
+        return Timetable(
+            tuple(trips),
+            places,
+            Source(name=self.name, kind="gtfs", lines=asked, date=day, illustrative=self.illustrative),
+            patterns,
+            {stop: self.stops[stop] for pattern in patterns.values() for stop in pattern.stops},
+            (*skipped, *idle, *day_notices, *self._trips.undated(routes), *doubts(trips, places), *self.notices),
+            self._depot,
+            self.stops,
+        )
+
+    def gtfs_tables(self) -> "dict[str, pd.DataFrame]":
+        from ebsched.intake.gtfs.frames import read_frames
+
+        return read_frames(self._files, self._code_page)
+
+    def gtfs_files(self) -> dict[str, bytes]:
+        return {name if "." in name else f"{name}.txt": member.content() for name, member in self._files.items()}
+
+    def service_dates(self) -> dict[str, set[datetime.date]]:
+        return self._trips.calendar.dates_by_service()
+
+    def source_trip(self, trip_id: str) -> tuple[str, int]:
+        return self._trips.source(trip_id)
+
+    def source_stop(self, place_id: str) -> str:
+        return (
+            DEPOT if DEPOT in self._stops.index and self._stops.ids[self._stops.index[DEPOT]] == place_id else place_id
+        )
+
+    @cached_property
+    def _all_lines(self) -> list[Line]:
+        found: dict[str, Line | None] = {line.key: line for line in self.lines()}
+        for line in self._routes.lines:
+            if line.key not in found and (day := busiest_day(self._trips.by_day(line.routes))):
+                found[line.key] = self._line(line, self._trips.on(day, line.routes).tolist(), day)
+        return [summary for line in self._routes.lines if (summary := found.get(line.key))]
+
+    def _line(self, line: LineRoutes, running: list[int], day: datetime.date) -> Line | None:
+        """None if it has no usable trip that day."""
+        trips = self._trips
+        usable = [trip for trip in running if not trips.fault[trip]]
+        if not usable:
+            return None
+        departures = [trips.departure_range_s(trip) for trip in usable]
+        durations_s = (trips.courses.end_s - trips.courses.start_s)[usable].tolist()
+        long_names = Counter(self._routes.all[route].long_name for route in trips.route[usable].tolist())
+        return Line(
+            key=line.key,
+            name=line.name,
+            long_name=max(sorted(long_names), key=long_names.__getitem__),
+            trips=int(trips.runs[usable].sum()),
+            km=round(float(sum(trips.lengths.length(trip).km * trips.runs[trip] for trip in usable)), 3),
+            first_s=min(first_s for first_s, _ in departures),
+            last_s=max(last_s + duration_s for (_, last_s), duration_s in zip(departures, durations_s, strict=True)),
+            mode=line.mode,
+            route_ids=tuple(self._routes.all[route].id for route in line.routes),
+            skipped_trips=int(trips.runs[running].sum() - trips.runs[usable].sum()),
+            date=day,
+        )
+
+    def _expand(self, usable: list[int]) -> tuple[list[Trip], dict[str, Pattern]]:
+        courses, lengths = self._trips.courses, self._trips.lengths
+        pattern_keys: dict[tuple[int, int], str] = {}
+        trips, patterns = [], {}
+        for at in usable:
+            key = pattern_keys.setdefault(lengths.variant(at), f"P{len(pattern_keys) + 1}")
+            if key not in patterns:
+                patterns[key] = lengths.pattern(at)
+            length, duration_s = lengths.length(at), int(courses.end_s[at] - courses.start_s[at])
+            repeats = self._trips.frequencies.repeats(at)  # its block_id cannot hold for runs that overlap
+            trips += [
+                Trip(
+                    id=run_id,
+                    line=self._routes.line_of[self._trips.route[at]].name,
+                    start_s=start_s,
+                    end_s=start_s + duration_s,
+                    origin=patterns[key].stops[0],
+                    destination=patterns[key].stops[-1],
+                    km=length.km,
+                    length_source=length.source,
+                    pattern=key,
+                    operator_block=None if repeats else self._trips.blocks[at] or None,
+                )
+                for run_id, start_s in self._trips.departures(at)
+            ]
+        return trips, patterns
+
+    def _busiest_day(self, routes: list[int]) -> datetime.date | None:
+        return busiest_day(self._trips.by_day(routes) or self._trips.by_day(routes, usable_only=False))
+
+    def _choose_day(
+        self, asked: tuple[str, ...] | None, routes: list[int], date: datetime.date | None
+    ) -> tuple[datetime.date, list[Notice]]:
+        """The day asked for, else the feed's busiest weekday, or the lines' own if they do not run then."""
+        if day := date or (self.default_date in self._trips.by_day(routes) and self.default_date):
+            return day, []
+        if not (day := self._busiest_day(routes)):
+            raise InputError(self._explain_no_service(asked, routes, None))
+        message = (
+            f"The feed's busiest weekday has no trips of {self._subject(asked)}, so {day_text(day)} was taken instead."
+        )
+        return day, [Notice(kind="other-day", level="info", message=message)]
+
+    def _idle_lines(self, asked: tuple[str, ...] | None, day: datetime.date) -> list[Notice]:
+        idle = [typed for typed in asked or () if not self._trips.on(day, self._routes.choose((typed,))).size]
+        message = f"There are no trips of {self._subject(tuple(idle))} on {day_text(day)}, so the plan has none."
+        return [Notice(kind="idle-lines", message=message)] if idle else []
+
+    def _explain_no_service(self, asked: tuple[str, ...] | None, routes: list[int], day: datetime.date | None) -> str:
+        days = self._trips.by_day(routes, usable_only=False)
+        if day is None or not days:
+            why = "".join(f" {notice.message}" for notice in [*self._trips.undated(routes), *self._trips.notices])
+            return f"There are no trips of {self._subject(asked)} on any day.{why} Check trips.txt and the calendar."
+        closest = min(days, key=lambda other: abs(other - day))
+        return (
+            f"There are no trips of {self._subject(asked)} on {day_text(day)}. Service runs from {min(days)} to "
+            f"{max(days)}. Choose a day with service: the nearest is {day_text(closest)}, and the busiest is "
+            f"{day_text(busiest_day(days) or closest)}."
+        )
+
+    def _subject(self, asked: tuple[str, ...] | None) -> str:
+        return self.name if asked is None else f"line{'s' * (len(asked) > 1)} {some(asked, 5)}"

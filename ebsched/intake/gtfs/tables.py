@@ -1,0 +1,192 @@
+"""The columns that planning needs from a feed, as compact arrays. Ids are text throughout."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import count
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ebsched.errors import CancelledError, InputError
+from ebsched.intake.archive import GTFS_CORE, Member
+from ebsched.intake.cells import number, trimmed
+from ebsched.intake.encoding import guess_code_page, is_legacy, mended
+from ebsched.intake.gtfs.records import Records
+from ebsched.intake.wording import some
+from ebsched.progress import Run
+from ebsched.timetable import Notice
+
+Ints = NDArray[np.integer]
+Floats = NDArray[np.float64]
+
+WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+ON_DEMAND_COLUMNS = (
+    "start_pickup_drop_off_window",
+    "start_pickup_dropoff_window",
+    "location_id",
+    "location_group_id",
+)
+NUMBER_COLUMNS = frozenset(
+    ("stop_lat", "stop_lon", "shape_pt_lat", "shape_pt_lon", "shape_pt_sequence", "shape_dist_traveled")
+)
+
+# Each file's required columns, the first being its key, and its optional ones.
+SCHEMA = {
+    "agency": ((), ("agency_id", "agency_name")),
+    "stops": (("stop_id", "stop_lat", "stop_lon"), ("stop_name", "parent_station")),
+    "routes": (("route_id",), ("agency_id", "route_short_name", "route_long_name", "route_type")),
+    "calendar": (("service_id", *WEEKDAYS, "start_date", "end_date"), ()),
+    "calendar_dates": (("service_id", "date", "exception_type"), ()),
+    "trips": (("trip_id", "route_id", "service_id"), ("shape_id", "block_id")),
+    "frequencies": (("trip_id", "start_time", "end_time", "headway_secs"), ()),
+    "stop_times": (
+        ("trip_id",),
+        ("stop_id", "arrival_time", "departure_time", "stop_sequence", "shape_dist_traveled", *ON_DEMAND_COLUMNS),
+    ),
+    "shapes": (("shape_id", "shape_pt_lat", "shape_pt_lon"), ("shape_pt_sequence",)),
+}
+
+
+@dataclass(frozen=True)
+class Column:
+    """Text held as its distinct values and a code for each row, so that each value is parsed only once."""
+
+    values: list[str]
+    codes: Ints
+
+    def texts(self) -> list[str]:
+        return [self.values[code] for code in self.codes.tolist()]
+
+    def mapped(self, convert: Callable[[str], object], dtype: type = np.int32) -> np.ndarray:
+        return np.array([convert(value) for value in self.values], dtype=dtype)[self.codes]
+
+    def positions(self, index: Mapping[str, int]) -> Ints:
+        """Each row's position in an index of ids, or -1."""
+        return self.mapped(lambda value: index.get(value, -1))
+
+
+@dataclass
+class Table:
+    """A column that the file lacks reads as empty cells."""
+
+    size: int = 0
+    columns: dict[str, Column] = field(default_factory=dict)
+    floats: dict[str, Floats] = field(default_factory=dict)
+
+    def __getitem__(self, name: str) -> Column:
+        return self.columns.get(name) or Column([""], np.zeros(self.size, np.int8))
+
+    def numbers(self, name: str) -> Floats:
+        return self.floats.get(name, np.broadcast_to(np.nan, self.size))
+
+    def rows(self, *names: str) -> list[tuple[str, ...]]:
+        return list(zip(*(self[name].texts() for name in names), strict=True))
+
+
+def read_tables(files: Mapping[str, Member], name: str, run: Run) -> tuple[dict[str, Table], str, list[Notice]]:
+    """The tables of SCHEMA, the code page of any text that is not UTF-8, and notices."""
+    _check_files(files, name)
+    total_bytes = sum(files[table].size_bytes for table in SCHEMA if table in files) or 1
+    read_bytes = 0
+
+    def on_bytes(size: int) -> None:
+        nonlocal read_bytes
+        read_bytes += size
+        if run.cancelled:
+            raise CancelledError(f"Reading {name} was cancelled.")
+        run.report(read_bytes / total_bytes, f"Reading {table}.txt")
+
+    tables, notices = {}, list[Notice]()
+    for table, (required, optional) in SCHEMA.items():
+        tables[table] = Table()
+        if table in files:
+            records = Records(files[table], next(iter(required), None), on_bytes)
+            tables[table] = _read(records, required + optional)
+            notices += _check_columns(tables[table], table, records, name)
+    words = {table: [value for column in tables[table].columns.values() for value in column.values] for table in tables}
+    code_page, guessed = guess_code_page((word for some in words.values() for word in some), _middle(tables["stops"]))
+    for table, (required, _) in SCHEMA.items():
+        _tidy(tables[table], next(iter(required), None), code_page, is_legacy(words[table]))
+        if table in GTFS_CORE and not tables[table].size:
+            raise InputError(f"{name} has no rows in {table}.txt, so it has no trips to plan. Export the feed again.")
+    return tables, code_page, [*guessed, *notices]
+
+
+def _check_files(files: Mapping[str, Member], name: str) -> None:
+    missing = [f"{table}.txt" for table in GTFS_CORE if table not in files]
+    if "calendar" not in files and "calendar_dates" not in files:
+        missing.append("calendar.txt or calendar_dates.txt")
+    if missing:
+        raise InputError(f"{name} has no {', no '.join(missing)}, which a GTFS feed needs. Get the complete feed.")
+
+
+def _check_columns(table: Table, table_name: str, records: Records, name: str) -> list[Notice]:
+    missing = [column for column in SCHEMA[table_name][0] if column not in records.header]
+    if not missing or not records.header or (not table.size and table_name not in GTFS_CORE):
+        return []
+    problem = f"has no column {', '.join(missing)} (its header has {some(records.header, 12)})"
+    if table_name != "shapes":
+        raise InputError(f"{records.file_name} in {name} {problem}. Mend the header or export the feed again.")
+    table.size, table.columns, table.floats = 0, {}, {}
+    return [Notice(kind="unreadable-shapes", message=f"{records.file_name} {problem}, so no shape was used.")]
+
+
+def _read(records: Records, wanted: Sequence[str]) -> Table:
+    positions = {name: records.header.index(name) for name in wanted if name in records.header}
+    codes: dict[str, dict[str, int]] = {name: defaultdict(count().__next__) for name in positions}
+    parts: dict[str, list[np.ndarray]] = {name: [] for name in positions}
+    table = Table()
+    for batch in records.batches() if records.header else ():
+        size = len(batch[0])
+        table.size += size
+        for name, at in positions.items():
+            if name in NUMBER_COLUMNS:
+                parts[name].append(_floats(batch[at]))
+            else:
+                parts[name].append(np.fromiter(map(codes[name].__getitem__, batch[at]), np.int32, size))
+    for name in positions if table.size else ():
+        if name in NUMBER_COLUMNS:
+            table.floats[name] = np.concatenate(parts.pop(name))
+        else:
+            table.columns[name] = Column(list(codes[name]), np.concatenate(parts.pop(name)))
+    return table
+
+
+def _floats(cells: Sequence[str]) -> Floats:
+    try:
+        values = np.array(cells, np.float64)
+    except ValueError:
+        return np.fromiter((_float(cell) if cell else math.nan for cell in cells), np.float64, len(cells))
+    return np.where(np.isfinite(values), values, np.nan)
+
+
+def _float(cell: str) -> float:
+    try:
+        value = float(cell.replace(",", "."))
+    except ValueError:
+        return number(cell)
+    return value if math.isfinite(value) else math.nan
+
+
+def _tidy(table: Table, key: str | None, code_page: str, legacy: bool) -> None:
+    """Decode and trim the text, and drop rows that are blank or repeat the header."""
+    for name, column in table.columns.items():
+        tidy = [trimmed(mended(value, code_page, legacy=legacy)) for value in column.values]
+        if tidy != column.values:
+            index = {value: code for code, value in enumerate(dict.fromkeys(tidy))}
+            table.columns[name] = Column(list(index), Column(tidy, column.codes).positions(index))
+    if key is None or not {"", key} & set(table[key].values):
+        return
+    filled = np.any([column.mapped(bool, bool) for column in table.columns.values()], axis=0)
+    keep = filled & table[key].mapped(lambda value: value != key, bool)
+    table.size = int(np.count_nonzero(keep))
+    table.columns = {name: Column(column.values, column.codes[keep]) for name, column in table.columns.items()}
+    table.floats = {name: values[keep] for name, values in table.floats.items()}
+
+
+def _middle(stops: Table) -> tuple[float, float] | None:
+    lat, lon = stops.numbers("stop_lat"), stops.numbers("stop_lon")
+    known = ~np.isnan(lat) & ~np.isnan(lon)
+    return (float(np.median(lat[known])), float(np.median(lon[known]))) if known.any() else None
