@@ -1,11 +1,33 @@
-"""The answer, in a sentence and a few figures."""
+"""The answer, in a sentence and a few figures, with its reasons and what it rests on."""
 
 import streamlit as st
 
-from ebsched.analysis.answer import answer
-from ebsched.ui import page
+from ebsched.analysis.reasons import reasons
+from ebsched.charts.day_profile import day_profile
+from ebsched.ui import headline, navigation, page, provenance
 from ebsched.ui.text import plain
 
 page.start("Plan", shows_plan=True)
 plan = page.plan()
-st.subheader(plain(answer(plan)), anchor=False)
+
+with st.container(gap="xsmall"):
+    provenance.notices(plan, "severe")
+    headline.draw(plan)
+    provenance.notices(plan, "warning")
+
+day, why = st.columns([5, 3], gap="medium")
+with day, st.container(gap=None):
+    st.subheader("Buses through the day", anchor=False)
+    page.chart(day_profile(plan, 280), "day-profile", "Buses in service, waiting, deadheading and charging, by time")
+with why, st.container(gap="xsmall"):
+    st.subheader("Why this many", anchor=False)
+    for topic, text in reasons(plan):
+        st.markdown(f"**{topic}.** {plain(text)}")
+    with st.container(horizontal=True, gap="xsmall"):
+        navigation.link("vehicles", "See each bus")
+        navigation.link("what_if", "Try other batteries")
+
+provenance.slices(plan)
+with st.container(gap="xsmall"):
+    provenance.basis(plan)
+    provenance.notices(plan, "info")

@@ -11,6 +11,7 @@ import streamlit as st
 
 from ebsched.errors import CancelledError, EbschedError, InvalidPlanError
 from ebsched.progress import Run
+from ebsched.ui import compiling
 from ebsched.ui.text import plain
 
 POLL_S = 0.3
@@ -141,7 +142,8 @@ def _poll(name: str, quiet: bool, drawn_at: float) -> None:
         st.rerun()
     if not quiet:
         with st.container(horizontal=True, vertical_alignment="center", key=f"job-{name}"):
-            st.progress(job.done, plain(job.message))
+            once = " · compiling the solver for this computer, on the first run only" if compiling.under_way() else ""
+            st.progress(job.done, plain(job.message + once))
             st.button("Cancel", key=f"cancel-{name}", icon=":material/stop_circle:", on_click=job.cancel)
 
 

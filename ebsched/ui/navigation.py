@@ -50,7 +50,8 @@ def script(name: str) -> str:
 
 def link(name: str, label: str | None = None) -> None:
     """A link to one of PAGES."""
-    st.page_link(_page(name), label=label)
+    if (APP_FOLDER / script(name)).exists():
+        st.page_link(_page(name), label=label)
 
 
 def _page(name: str) -> st.Page:

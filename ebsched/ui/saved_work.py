@@ -34,11 +34,11 @@ def open_file(session: Session, content: bytes, name: str) -> None:
     """A file that cannot be used changes nothing."""
     try:
         if name.lower().endswith(".json"):
-            solving.adopt(session, plan_from_bytes(content), plan_file=name)
+            solving.adopt(session, plan_from_bytes(content, name), plan_file=name)
         else:
             _take_scenario(session, scenario_from_bytes(content, name), name)
     except EbschedError as error:
-        session.tell("error", f"{name} was not opened. {error}")
+        session.tell("error", str(error))
 
 
 def _take_scenario(session: Session, scenario: Scenario, name: str) -> None:

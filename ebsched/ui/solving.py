@@ -4,7 +4,7 @@ from functools import partial
 from typing import Any
 
 from ebsched.plan import Plan
-from ebsched.ui import jobs, service
+from ebsched.ui import compiling, jobs, service
 from ebsched.ui.jobs import Job
 from ebsched.ui.session import Request, Session
 
@@ -55,6 +55,8 @@ def collect(session: Session) -> None:
 
 def _solve(request: Request, job: Job) -> Plan:
     from ebsched.pipeline import solve  # numba and the solvers load here, behind the progress bar
+
+    compiling.watch()
 
     def on_progress(progress: Any) -> None:
         job.report(progress.done, progress.message)

@@ -48,8 +48,6 @@ def _name_the_plan(session: Session) -> None:
     if (plan := session.plan) is None:
         return
     st.markdown(f":gray[{plain(subject(plan))}]", width="content")
-    if plan.source.illustrative:
-        _illustrative()
     if session.plan_file:
         st.badge("Opened from a file", color="gray", icon=":material/draft:", help=plain(session.plan_file))
     if plan.depot_guessed:

@@ -13,8 +13,3 @@ def plain(text: object) -> str:
     unbroken = _REWRITTEN.sub(lambda match: match[0] + _WORD_JOINER, str(text))
     escaped = _PUNCTUATION.sub(r"\\\g<0>", unbroken)
     return "  \n".join(line.strip() for line in escaped.splitlines())
-
-
-def count(number: int, one: str, many: str | None = None) -> str:
-    """As "1 bus" or "1,200 trips"."""
-    return f"{number:,} {one if number == 1 else many or one + 's'}"

@@ -12,7 +12,8 @@ from ebsched.timetable import Timetable
 from ebsched.ui import feeds, service
 from ebsched.ui.controls import bound, uploader
 from ebsched.ui.session import Session
-from ebsched.ui.text import count, plain
+from ebsched.ui.text import plain
+from ebsched.words import count
 
 _MENU = "timetable-menu"
 

@@ -1,0 +1,31 @@
+"""The charge curves above the buses' Gantt chart, on one time axis, so that they zoom together."""
+
+from collections.abc import Sequence
+
+import plotly.graph_objects as go
+
+from ebsched.charts.charge_curves import charge_curves
+from ebsched.charts.style import BOTTOM_MARGIN_PX, TOP_MARGIN_PX
+from ebsched.charts.vehicle_gantt import vehicle_gantt
+from ebsched.plan import Bus, Plan
+
+CURVES_PX = 120
+GAP_PX = 34  # holds the clock
+
+
+def fleet_day(plan: Plan, buses: Sequence[Bus], picked: str | None) -> go.Figure:
+    figure = vehicle_gantt(plan, buses, picked=picked)
+    if not plan.scenario.bus.electric:
+        return figure
+    curves = charge_curves(plan, buses, picked=picked)
+    rows_px = figure.layout.height - TOP_MARGIN_PX - BOTTOM_MARGIN_PX
+    plot_px = rows_px + GAP_PX + CURVES_PX
+    figure.add_traces([trace.update(yaxis="y2") for trace in curves.data])
+    return figure.update_layout(
+        height=plot_px + TOP_MARGIN_PX + 8,
+        margin={"b": 8},
+        hovermode="closest",
+        xaxis={"anchor": "y2"},
+        yaxis={"domain": [0, rows_px / plot_px]},
+        yaxis2=curves.layout.yaxis.to_plotly_json() | {"domain": [1 - CURVES_PX / plot_px, 1]},
+    )

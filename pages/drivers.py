@@ -1,0 +1,39 @@
+"""Each driver's duty against the limits, with the picked duty's pieces, path and batteries."""
+
+import streamlit as st
+
+from ebsched.analysis.tables import duties_table, pieces_table
+from ebsched.charts.charge_curves import duty_charge_curves
+from ebsched.charts.duty_gantt import duty_gantt
+from ebsched.charts.path_sketch import path_sketch
+from ebsched.charts.paths import duty_moves
+from ebsched.ui import page, picking, rows, tables
+from ebsched.ui.text import plain
+
+page.start("Drivers", shows_plan=True)
+plan = page.plan()
+duties = {duty.id: duty for duty in plan.duties}
+
+with st.container(gap="xsmall"):
+    st.markdown(plain(rows.crew_summary(plan)))
+    choice = picking.choose_duty(plan)
+    figure = duty_gantt(plan, [duties[duty_id] for duty_id in choice.on_page], picked=choice.picked, limits=True)
+    page.chart(
+        figure, "duty-gantt", "Each duty's pieces, breaks and travel, its work and its spread", picking.pick_duty
+    )
+
+duty = duties[choice.picked]
+with st.container(border=True, gap="xsmall"):
+    st.subheader(f"Duty {plain(duty.id)}", anchor=False)
+    st.markdown(plain(rows.duty_summary(plan, duty)))
+    pieces, way = st.columns([7, 3])
+    with pieces:
+        tables.show(pieces_table(plan, [duty.id]).drop(columns="Duty"), "The picked duty's pieces")
+        if plan.scenario.bus.electric:
+            page.chart(duty_charge_curves(plan, duty), "duty-charge", "The batteries of the picked duty's buses")
+    with way:
+        page.chart(path_sketch(plan, duty_moves(plan, duty)), "duty-path", "Where the picked driver goes")
+
+st.subheader("All duties", anchor=False)
+roster = duties_table(plan).drop(columns=["From", "To"])
+tables.show(roster[roster["Duty"].isin(choice.matching)], "One row a duty", key="duties", on_pick=picking.pick_duty)

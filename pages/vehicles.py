@@ -1,0 +1,32 @@
+"""Each bus's day and its battery, with the picked bus's legs and path."""
+
+import streamlit as st
+
+from ebsched.analysis.tables import buses_table, legs_table
+from ebsched.charts.fleet_day import fleet_day
+from ebsched.charts.path_sketch import path_sketch
+from ebsched.charts.paths import bus_moves
+from ebsched.ui import page, picking, rows, tables
+from ebsched.ui.text import plain
+
+page.start("Vehicles", shows_plan=True)
+plan = page.plan()
+
+with st.container(gap="xsmall"):
+    choice = picking.choose_bus(plan)
+    figure = fleet_day(plan, [plan.buses_by_id[bus_id] for bus_id in choice.on_page], choice.picked)
+    page.chart(figure, "fleet-day", "Each bus's trips, deadheads, charges and waits, by time", picking.pick_bus)
+
+bus = plan.buses_by_id[choice.picked]
+fleet = buses_table(plan)
+with st.container(border=True, gap="xsmall"):
+    st.subheader(f"Bus {plain(bus.id)}", anchor=False)
+    st.markdown(plain(rows.bus_summary(plan, bus)))
+    legs, way = st.columns([7, 3])
+    with legs:
+        tables.show(rows.compact_legs(plan, legs_table(plan, [bus])), "The picked bus's legs")
+    with way:
+        page.chart(path_sketch(plan, bus_moves(plan, [bus])), "bus-path", "Where the picked bus goes")
+
+st.subheader("All buses", anchor=False)
+tables.show(fleet[fleet["Bus"].isin(choice.matching)], "One row a bus", key="buses", on_pick=picking.pick_bus)
