@@ -66,16 +66,17 @@ def _add_limits(figure: go.Figure, plan: Plan, accounts: Mapping[str, DutyAccoun
             y=list(range(len(accounts))),
             customdata=list(accounts),
             text=[f"{round(length_s / 60) // 60}:{round(length_s / 60) % 60:02}" for length_s in lengths_s],
-            textposition="auto",
+            textposition="inside",
+            constraintext="none",
             textangle=0,
             insidetextanchor="start",
-            textfont={"size": 10},
+            textfont={"size": 10, "color": palette.INK},
             hovertext=[
                 f"<b>{escape(duty_id)} · {name}</b><br>{duration(length_s)} of {duration(limit_s)}"
                 for duty_id, length_s in zip(accounts, lengths_s, strict=True)
             ],
             hoverinfo="text",
-            marker={"color": palette.faded(palette.DRIVERS, 0.3), "line": {"width": 0}},
+            marker={"color": palette.DRIVERS_TINT, "line": {"width": 0}},
             unselected={"marker": {"opacity": 1}},
             showlegend=False,
         )

@@ -9,6 +9,8 @@ import plotly.graph_objects as go
 from ebsched.charts import palette
 from ebsched.charts.style import BOTTOM_MARGIN_PX, HOUR_S, TOP_MARGIN_PX, Span, escape, new_figure, time_axis
 
+LETTERS_ACROSS = 125  # of the bars' labels, in a chart as wide as a small laptop's page
+
 
 class Bar(NamedTuple):
     row: str
@@ -35,14 +37,15 @@ def gantt(
         TOP_MARGIN_PX + BOTTOM_MARGIN_PX + row_px * len(rows),
         barmode="overlay",
         bargap=0.24,
-        uniformtext={"mode": "hide", "minsize": 10},
         xaxis=time_axis(span_s, every_hours),
         yaxis=row_axis(rows, picked, row_px),
     )
     position = {row: index for index, row in enumerate(rows)}
     by_kind = defaultdict(list)
+    letter_s = (span_s[1] - span_s[0]) / (LETTERS_ACROSS / 2 if every_hours else LETTERS_ACROSS)
     for bar in bars:
-        by_kind[bar.kind].append(bar)
+        fits = row_px >= 17 and (len(bar.label) + 0.3) * letter_s <= bar.end_s - bar.start_s
+        by_kind[bar.kind].append(bar if fits else bar._replace(label=""))
     figure.add_traces(
         [_trace(kind, colour, by_kind[kind], position) for kind, colour in colours.items() if by_kind[kind]]
     )
@@ -82,6 +85,7 @@ def _trace(kind: str, colour: str, bars: Sequence[Bar], position: Mapping[str, i
         text=labels if any(labels) else None,
         textposition="inside",
         textangle=0,
+        constraintext="none",
         insidetextanchor="middle",
         textfont={"color": "white", "size": 10},
         # The hairline tells back-to-back trips apart.

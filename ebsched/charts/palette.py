@@ -11,16 +11,18 @@ NIGHT_CHARGE = "rgba(0, 163, 122, 0.45)"
 WAIT = "rgba(134, 142, 156, 0.55)"  # away from the depot, so with a driver
 PARKED = "rgba(134, 142, 156, 0.18)"
 BREAK = "rgba(86, 180, 233, 0.35)"
-TRAVEL = "#CC79A7"  # a driver on the way to another bus
+TRAVEL = "#E08FBC"  # a driver on the way to another bus
 LIMIT = "#D55E00"  # a floor, a cap, or whatever breaks one
 
 ELECTRIC = TRIP
 CONVENTIONAL = "#868E9C"
-DRIVERS = "#8B6FD6"
+DRIVERS = "#7B5FCB"
+DRIVERS_TINT = "#C5B8EA"
 
+INK = "#1B2430"  # text on a tint
 MUTED = "#7C8594"  # notes and guide lines
 GRID = "rgba(134, 142, 156, 0.2)"
-PICKED = "rgba(43, 123, 201, 0.16)"  # behind the picked row
+PICKED = "rgba(43, 123, 201, 0.13)"  # behind the picked row
 CLEAR = "rgba(0, 0, 0, 0)"
 
 # For categories without a meaning of their own, such as lines or cost items.

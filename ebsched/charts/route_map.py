@@ -15,6 +15,12 @@ from ebsched.timetable import DEPOT, Place
 
 COLOURS = {"trip": palette.TRIP, "deadhead": palette.DEADHEAD, "travel": palette.TRAVEL}
 _WIDTH_PX = 720  # of the data, in the narrowest window that the app is laid out for
+_ROUND_KM = [digit * 10.0**power for power in range(-1, 4) for digit in (1, 2, 5)]
+_FONT = {
+    "character_set": String("auto"),
+    "font_family": String("Helvetica, Arial, sans-serif"),
+    "font_settings": {"fontSize": 24},
+}
 _WHITE = (255, 255, 255)
 
 
@@ -39,7 +45,7 @@ def route_map(
         layers.append(_paths(plan, moves, kind))
     if stops:
         layers.append(_stops(plan, moves))
-    layers += [*_places(plan, places), _labels(places, view)]
+    layers += [*_places(plan, places), _labels(places, view), *_scale(view, height_px)]
     return pydeck.Deck(
         layers,
         initial_view_state=pydeck.ViewState(longitude=view.lon, latitude=view.lat, zoom=view.zoom),
@@ -116,14 +122,35 @@ def _labels(places: dict[str, Place], view: Viewport) -> pydeck.Layer:
         get_size=12,
         get_color=_WHITE,
         get_pixel_offset=[0, -21],
-        character_set=String("auto"),
-        font_family=String("Helvetica, Arial, sans-serif"),
-        font_settings={"fontSize": 24},
+        **_FONT,
         background=True,
         background_padding=[5, 2],
         background_border_radius=4,
         get_background_color=[45, 55, 70, 225],
     )
+
+
+def _scale(view: Viewport, height_px: int) -> list[pydeck.Layer]:
+    """A bar of round length under the data. It lies on the ground, so it stays true on zooming."""
+    km = next(km for km in _ROUND_KM if km >= min(40 * view.km_per_px, _ROUND_KM[-1]))
+    x, y = -_WIDTH_PX / 2 - 60, 18 - height_px / 2
+    corners = [(x, y + 5), (x, y), (x + km / view.km_per_px, y), (x + km / view.km_per_px, y + 5)]
+    colour = palette.rgb(palette.MUTED)
+    bar = [view.position(*corner) for corner in corners]
+    pixels = {"get_width": 1.5, "width_units": String("pixels")}
+    text = {"get_text": "text", "get_size": 12, "get_text_anchor": String("start"), "get_pixel_offset": [6, -3]}
+    return [
+        pydeck.Layer("PathLayer", [{"path": bar}], id="scale", get_path="path", get_color=colour, **pixels),
+        pydeck.Layer(
+            "TextLayer",
+            [{"position": bar[2], "text": f"{km:g} km"}],
+            id="scale-length",
+            get_position="position",
+            get_color=colour,
+            **text,
+            **_FONT,
+        ),
+    ]
 
 
 def _dots(

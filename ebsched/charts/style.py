@@ -28,12 +28,12 @@ def escape(text: object) -> str:
 
 def new_figure(height_px: int = 300, **layout: Any) -> go.Figure:
     """An empty figure in the house style. `layout` is merged over it."""
-    axis = {"gridcolor": palette.GRID, "linecolor": palette.GRID, "zeroline": False, "title": {"standoff": 8}}
+    axis = {"gridcolor": palette.GRID, "linecolor": palette.GRID, "zeroline": False, "title": {"standoff": 12}}
     figure = go.Figure(
         layout={
             "template": {},
             "height": height_px,
-            "margin": {"l": LEFT_MARGIN_PX, "r": 20, "t": TOP_MARGIN_PX, "b": BOTTOM_MARGIN_PX},
+            "margin": {"l": LEFT_MARGIN_PX, "r": 20, "t": TOP_MARGIN_PX, "b": BOTTOM_MARGIN_PX, "pad": 3},
             "paper_bgcolor": palette.CLEAR,
             "plot_bgcolor": palette.CLEAR,
             "colorway": palette.SERIES,

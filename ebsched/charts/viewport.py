@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple, Self
 
 from ebsched.charts.paths import Position
+from ebsched.geo import EARTH_RADIUS_KM
 from ebsched.timetable import Place
 
 TILE_PX = 512  # the world's width at zoom 0
@@ -23,13 +24,23 @@ class Viewport(NamedTuple):
         lons, lats = zip(*positions, strict=True)
         south, north = _northing(min(lats)), _northing(max(lats))
         px_per_degree = min(width_px / max(max(lons) - min(lons), 1e-9), height_px / max(north - south, 1e-9))
-        lat = math.degrees(math.atan(math.sinh(math.radians((south + north) / 2))))
+        lat = _latitude((south + north) / 2)
         return cls((min(lons) + max(lons)) / 2, lat, min(math.log2(px_per_degree * 360 / TILE_PX), CLOSEST_ZOOM))
+
+    @property
+    def px_per_degree(self) -> float:
+        return TILE_PX * 2**self.zoom / 360
+
+    @property
+    def km_per_px(self) -> float:
+        return math.radians(EARTH_RADIUS_KM) * math.cos(math.radians(self.lat)) / self.px_per_degree
+
+    def position(self, x: float, y: float) -> Position:
+        return self.lon + x / self.px_per_degree, _latitude(_northing(self.lat) + y / self.px_per_degree)
 
     def pixel(self, lon: float, lat: float) -> tuple[float, float]:
         """East and north of the centre."""
-        px_per_degree = TILE_PX * 2**self.zoom / 360
-        return (lon - self.lon) * px_per_degree, (_northing(lat) - _northing(self.lat)) * px_per_degree
+        return (lon - self.lon) * self.px_per_degree, (_northing(lat) - _northing(self.lat)) * self.px_per_degree
 
     def labels(self, places: Mapping[str, Place]) -> dict[str, str]:
         """Short names for the places, less those that would cover an earlier one's."""
@@ -43,6 +54,10 @@ class Viewport(NamedTuple):
                 kept[place_id] = name
                 boxes.append((x, y, half_px))
         return kept
+
+
+def _latitude(northing: float) -> float:
+    return math.degrees(math.atan(math.sinh(math.radians(northing))))
 
 
 def _northing(lat: float) -> float:

@@ -60,6 +60,7 @@ def compact_legs(plan: Plan, legs: pd.DataFrame) -> pd.DataFrame:
     """One bus's legs in few enough columns to stand beside its path."""
     line = legs["Line"].astype(str)
     table = legs.assign(Activity=legs["Activity"].where(line == "", "Line " + line))
+    table["To"] = table["To"].where(legs["Activity"].isin(["Trip", "Deadhead"]), "")
     table = table.rename(columns={"Distance (km)": "km"})
     table["km"] = table["km"].astype(float).where(table["km"] > 0)
     if plan.scenario.bus.electric:

@@ -20,6 +20,7 @@ FOLDS = {
     "crew": ("Crew", "badge"),
     "solver": ("Solver", "function"),
 }
+_WIDER_LEFT = (56, 44)
 _FIRST = ("charging.chargers", "charging.grid_kw")
 _WIDE = ("solver.time_limit_seconds",)
 _WEIGHTS = ("solver.end_time_weight", "solver.last_leg_weight", "solver.end_charge_weight")
@@ -29,12 +30,12 @@ _NEED_A_BATTERY = ("bus.battery_kwh", "bus.health_percent", "bus.min_soc_percent
 def draw(session: Session) -> None:
     with st.container(gap="xsmall"):
         timetable_picker.draw(session)
-        _rows(session, IN_VIEW[:-1])
+        _rows(session, IN_VIEW[:-1], _WIDER_LEFT)
         _preset(session, "Bus and weather", presets.BUSES, presets.CONSUMPTION_SOURCE, "Your own consumption")
-        left, right = st.columns(2, gap="xsmall", wrap=False)
-        with left:
-            control(IN_VIEW[-1])
+        left, right = st.columns(_WIDER_LEFT, gap="xsmall", wrap=False)
         with right:
+            control(IN_VIEW[-1])
+        with left:
             about = "\n".join(f"{preset.name}: {preset.help}" for preset in presets.METHODS)
             _preset(session, "Method", presets.METHODS, about, "Your own")
         st.space("xxsmall")
@@ -63,14 +64,14 @@ def _has_effect(session: Session, key: str) -> bool:
     return True
 
 
-def _rows(session: Session, keys: Sequence[str]) -> None:
+def _rows(session: Session, keys: Sequence[str], widths: Sequence[int] = (1, 1)) -> None:
     """Numbers go two to a row; a list of choices, or a long name, needs the whole width."""
     free = None
     for key in keys:
         if SETTINGS[key].choices or key in _WIDE or key in _WEIGHTS:
             place, free = st.container(), None
         elif free is None:
-            place, free = st.columns(2, gap="xsmall", vertical_alignment="bottom", wrap=False)
+            place, free = st.columns(widths, gap="xsmall", vertical_alignment="bottom", wrap=False)
         else:
             place, free = free, None
         with place:

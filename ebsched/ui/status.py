@@ -38,7 +38,7 @@ def explain_no_plan(session: Session) -> None:
         st.caption("The first plan appears here as soon as there is one.")
         st.skeleton(height=120)
         st.skeleton(height=300)
-    else:
+    elif not ((solve := jobs.get(solving.SOLVE)) and _failed_as_set(solve, session)):
         st.info(
             "There is no plan yet. Choose lines and settings in the sidebar, then press Solve.", icon=_ICONS["info"]
         )
@@ -75,10 +75,16 @@ def _dismiss(session: Session, message: tuple[str, str]) -> None:
     session.messages = [other for other in session.messages if other != message]
 
 
+def _failed_as_set(solve: jobs.Job, session: Session) -> bool:
+    """Its error stands until the settings change."""
+    return (
+        bool(solve.error) and solve.about.source is session.source and solve.about.scenario.plans_like(session.scenario)
+    )
+
+
 def _after_the_solve(session: Session, shows_plan: bool) -> None:
     solve = jobs.get(solving.SOLVE)
-    failed = bool(solve and solve.error and solve.about.source is session.source)
-    if solve and failed and solve.about.scenario.plans_like(session.scenario):
+    if solve and _failed_as_set(solve, session):
         below = "\nThe plan below is the earlier one, and out of date." if shows_plan and session.plan else ""
         st.error(plain(f"{solve.error}{below}"), icon=_ICONS["error"], title="No plan with these settings")
     elif shows_plan and (changes := session.changes()):
