@@ -52,7 +52,7 @@ LINES = (
     DemoLine("120", 36, 25, 58, peak=2.0),
     DemoLine("122", 166, 36, 69, peak=3.0),
     DemoLine("550", 184, 21, 69, peak=3.5),
-    DemoLine("608", 304, 14, 52, peak=3.5, sharpness=2.5),
+    DemoLine("608", 304, 14, 52, peak=2.9, sharpness=2.5),
     DemoLine("B9", 161, 18, 62, peak=3.0),
 )
 

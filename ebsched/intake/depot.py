@@ -29,13 +29,15 @@ _DEPOT = re.compile(
 )
 _NOT_FOR_BUSES = re.compile(
     r"\b(home|office|food|auto|reno|restaurant|freight|train|rail\w*|union|amtrak|historic|old|former|ancien|alte[sr]?"
-    r"|parking|park ?(&|and|n) ?ride|p ?[&+] ?r|public|museum|tram\w*|trolley\w*|metro|lrt|army|recycling|waste)\b"
+    r"|parking|park ?(&|and|n) ?ride|p ?[&+] ?r|public|museum|tram\w*|trolley\w*|metro|lrt|army|recycling|waste"
+    r"|logistics|parcels?|post\w*|mail|council|highways?|oil|fuel|petrol|shell|bp|esso|texaco|agua)\b"
     r"|\b(depot|garage) (st|street|rd|road|ave|avenue|dr|drive|ln|lane|way|sq|square|hill|bay)\b"
     r"|\b(rue|chemin) du depot|strassenbahn|tramwaj|трамва|троллейбус|τρολε|ηλπαπ"
 )
-_BUS_WORD = re.compile(r"bus|transit|coach")
-# In North America a bare "Depot" is a railway station or a shop, and a bare "Garage" a car park.
-_NORTH_AMERICA = ((24, 72), (-170, -50))
+_OPERATOR_OR_ALONE = re.compile(r"(?i:bus|transit|coach)|^\W*(?i:depot|garage)\W*$|\b[A-Z]{2,5} (Garage|Depot)\b")
+# South, north, west, east. In North America a "Depot" is a railway station or a shop and a "Garage" a car park;
+# in Britain and Ireland a "Garage" sells petrol. There such a name needs more to go on.
+_FALSE_FRIENDS = (((24, 72, -170, -50), ("depot", "garage")), ((49.9, 61, -11, 1.8), ("garage",)))
 
 
 def locate_depot(timetable: Timetable, scenario: Scenario) -> tuple[Place, bool, tuple[Notice, ...]]:
@@ -44,7 +46,7 @@ def locate_depot(timetable: Timetable, scenario: Scenario) -> tuple[Place, bool,
     if given.lat is not None and given.lon is not None:
         depot = Place(name="Depot", lat=given.lat, lon=given.lon)
     elif given.stop is not None:
-        depot = find_stop(given.stop, _stops(timetable))
+        return _at_stop(given.stop, timetable)
     elif timetable.depot is not None:
         depot = timetable.depot
     else:
@@ -52,28 +54,38 @@ def locate_depot(timetable: Timetable, scenario: Scenario) -> tuple[Place, bool,
     return depot, False, _if_far(depot, timetable)
 
 
-def find_stop(typed: str, stops: dict[str, Place]) -> Place:
-    """A stop by its id or name. Raises InputError with the nearest names, or with the ids of namesakes."""
-    if typed.strip() in stops:
-        return stops[typed.strip()]
+def _at_stop(typed: str, timetable: Timetable) -> tuple[Place, bool, tuple[Notice, ...]]:
+    """Of stops with one name, the one nearest to the trips; said so if they are not all in one place."""
+    found = _find_stops(typed.strip(), _stops(timetable))
+    terminals = _Terminals(timetable)
+    depot_id = min(sorted(found), key=lambda stop_id: terminals.mean_km(found[stop_id]))
+    depot = found[depot_id]
+    notices = _if_far(depot, timetable)
+    elsewhere = [
+        f"{stop_id} ({stop.lat:.4f}, {stop.lon:.4f})"
+        for stop_id, stop in sorted(found.items())
+        if great_circle_km(depot.lat, depot.lon, stop.lat, stop.lon) > ONE_STOP_KM
+    ]
+    if elsewhere:
+        message = (
+            f"Stops in different places are called {quoted(typed)}. The depot is the one nearest to the trips, "
+            f"{depot_id} ({depot.lat:.4f}, {depot.lon:.4f}). For another, give its id: {some(elsewhere, 6)}."
+        )
+        notices += (Notice(kind="ambiguous-depot", message=message),)
+    return depot, False, notices
+
+
+def _find_stops(typed: str, stops: dict[str, Place]) -> dict[str, Place]:
+    if typed in stops:
+        return {typed: stops[typed]}
     wanted = folded(typed)
-    found = {stop_id: stop for stop_id, stop in stops.items() if stop.name == typed.strip()} or {
+    found = {stop_id: stop for stop_id, stop in stops.items() if stop.name == typed} or {
         stop_id: stop for stop_id, stop in stops.items() if wanted in (folded(stop.name), folded(stop_id))
     }
     if not found:
-        names = nearest(typed, (stop.name for stop in stops.values()))
-        raise InputError(
-            f"depot.stop is {quoted(typed)}, but no stop has that name or id. "
-            f"The nearest names are {', '.join(map(quoted, names))}."
-        )
-    first = found[min(found)]
-    if any(great_circle_km(first.lat, first.lon, stop.lat, stop.lon) > ONE_STOP_KM for stop in found.values()):
-        choices = (f"{stop_id} at {stop.lat:.4f}, {stop.lon:.4f}" for stop_id, stop in sorted(found.items()))
-        raise InputError(
-            f"depot.stop is {quoted(typed)}, but stops in different places have that name. "
-            f"Give the id of one: {some((f'({choice})' for choice in choices), 8)}."
-        )
-    return first
+        names = ", ".join(map(quoted, nearest(typed, (stop.name for stop in stops.values()))))
+        raise InputError(f"depot.stop is {quoted(typed)}, but no stop has that name or id. The nearest are {names}.")
+    return found
 
 
 def _stops(timetable: Timetable) -> dict[str, Place]:
@@ -141,8 +153,11 @@ def _depot_certainty(stop: Place) -> int:
         return 0 if re.search("τρολε|ηλπαπ|τραμ|μετρο", name) else 2
     if not _DEPOT.search(name) or _NOT_FOR_BUSES.search(name):
         return 0
-    (south, north), (west, east) = _NORTH_AMERICA
-    return int(not (south < stop.lat < north and west < stop.lon < east) or bool(_BUS_WORD.search(name)))
+    doubtful = any(
+        south < stop.lat < north and west < stop.lon < east and any(word in name for word in words)
+        for (south, north, west, east), words in _FALSE_FRIENDS
+    )
+    return int(not doubtful or bool(_OPERATOR_OR_ALONE.search(plain(stop.name))))
 
 
 def _if_far(depot: Place, timetable: Timetable) -> tuple[Notice, ...]:

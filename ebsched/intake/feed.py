@@ -4,6 +4,7 @@ import datetime
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from ebsched.errors import InputError
@@ -38,6 +39,7 @@ class Feed(ABC):
 
     name: str
     kind: Literal["gtfs", "table"]
+    path: Path | None = None  # resolved; an upload has none
     illustrative: bool = False
     notices: tuple[Notice, ...] = ()  # about the whole file; a timetable repeats those that bear on it
     stops: dict[str, Place]
@@ -50,6 +52,10 @@ class Feed(ABC):
     @abstractmethod
     def timetable(self, lines: LineChoice = None, date: DateChoice = None) -> Timetable:
         """The trips of some lines on one day. Raises InputError if there are none."""
+
+    def notices_on(self, date: DateChoice = None) -> tuple[Notice, ...]:
+        """What to say beside a day's lines: the trips left out, and `notices`. Raises InputError if nothing runs."""
+        return self.notices
 
     def all_lines(self) -> list[Line]:
         """Every line that ever runs: on the default day if it runs then, else on its own busiest day."""
@@ -93,7 +99,7 @@ def place_id(stop_id: str, taken: Iterable[str]) -> str:
     return renamed
 
 
-def listed(lines: LineChoice) -> tuple[str, ...] | None:
+def as_lines(lines: LineChoice) -> tuple[str, ...] | None:
     """A choice of lines as a tuple of distinct texts, or None for every bus line."""
     if lines is None:
         return None

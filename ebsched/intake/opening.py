@@ -42,19 +42,11 @@ def open_feed(path: PathLike | None = None, *, run: Run | None = None) -> Feed:
     if path is None:
         from ebsched.intake.gtfs.feed import GtfsFeed
 
-        return GtfsFeed(find_feed(folder_members(DEMO_FOLDER), DEMO_NAME), DEMO_NAME, run, demo_depot=DEMO_DEPOT)
-    if re.match(r"[a-zA-Z][a-zA-Z0-9+]+:/", str(path)) and not Path(path).exists():
-        raise InputError(f"{path} is a web address, and ebsched downloads nothing. Save the file and give its path.")
-    try:
-        file = Path(path)
-        name = _display_name(file.resolve().name if file.name in ("", "..") else file.name)
-        with _within_memory(name):
-            if file.is_dir():
-                return _from_members(folder_members(file), name, run)
-            with file.open("rb") as stream:
-                return _from_bytes(_read_within_limit(stream, name, file.stat().st_size), name, run)
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
+        feed: Feed = GtfsFeed(find_feed(folder_members(DEMO_FOLDER), DEMO_NAME), DEMO_NAME, run, DEMO_DEPOT)
+    else:
+        feed = _from_path(Path(path), run)
+    feed.path = Path(DEMO_FOLDER if path is None else path).resolve()
+    return feed
 
 
 def open_upload(content: bytes, name: str, *, run: Run | None = None) -> Feed:
@@ -64,6 +56,20 @@ def open_upload(content: bytes, name: str, *, run: Run | None = None) -> Feed:
         raise _too_large(name, MAX_UPLOAD_BYTES)
     with _within_memory(name):
         return _from_bytes(content, name, run or Run())
+
+
+def _from_path(file: Path, run: Run) -> Feed:
+    try:
+        if re.match(r"[a-zA-Z][a-zA-Z0-9+]+:[/\\]", str(file)) and not file.exists():
+            raise InputError("That is a web address, and ebsched downloads nothing. Save the file and give its path.")
+        name = _display_name(file.resolve().name if file.name in ("", "..") else file.name)
+        with _within_memory(name):
+            if file.is_dir():
+                return _from_members(folder_members(file), name, run)
+            with file.open("rb") as stream:
+                return _from_bytes(_read_within_limit(stream, name, file.stat().st_size), name, run)
+    except OSError as error:
+        raise InputError(f"Cannot read {file}: {error.strerror}. Check the path.") from None
 
 
 def _read_within_limit(stream: io.BufferedReader, name: str, size_bytes: int) -> bytes:

@@ -5,8 +5,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ebsched.geo import great_circle_km
-from ebsched.intake.wording import EXAMPLES, counted
+from ebsched.intake.wording import EXAMPLES
 from ebsched.timetable import Notice, Place, Trip
+from ebsched.words import count
 
 FASTEST_KMH = 110.0
 SLOWEST_KMH = 3.0
@@ -56,5 +57,5 @@ def _notice(kind: str, behind: Sequence[Trip], total: int, reason: str) -> Notic
         f"{trip.id} ({trip.km:,.1f} km in {(trip.end_s - trip.start_s) / 60:,.0f} min)" for trip in behind[:EXAMPLES]
     )
     verb = "has" if len(behind) == 1 else "have"
-    message = f"{len(behind):,} of {counted(total, 'trip')} {verb} {reason} For example: {examples}."
+    message = f"{len(behind):,} of {count(total, 'trip')} {verb} {reason} For example: {examples}."
     return Notice(kind=kind, message=message, trip_ids=tuple(trip.id for trip in behind))

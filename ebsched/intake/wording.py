@@ -7,10 +7,6 @@ EXAMPLES = 3
 LONGEST_QUOTE = 80
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def quoted(value: object) -> str:
     """A user's value as typed, cut short if it is long."""
     text = " ".join(str(value).splitlines())

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from ebsched.errors import InputError
 from ebsched.intake.archive import Member
 from ebsched.intake.demo import DEMO_NOTICE
-from ebsched.intake.feed import DateChoice, Feed, Line, LineChoice, as_date, listed
+from ebsched.intake.feed import DateChoice, Feed, Line, LineChoice, as_date, as_lines
 from ebsched.intake.gtfs.calendar import busiest_day
 from ebsched.intake.gtfs.routes import LineRoutes, Routes
 from ebsched.intake.gtfs.skipped import skipped_notices
@@ -42,42 +42,40 @@ class GtfsFeed(Feed):
         notices += [*self._stops.notices, *self._routes.notices, *self._trips.notices]
         self.notices = (DEMO_NOTICE, *notices) if self.illustrative else tuple(notices)
         buses = [route for route, line in self._routes.line_of.items() if line.mode == "bus"]
-        self.default_date = self._busiest_day(buses) or self._busiest_day(list(self._routes.line_of))
+        self._listed_routes = list(self._routes.line_of)
+        if not (busiest := busiest_day(self._trips.by_day(buses) or self._trips.by_day(self._listed_routes))):
+            raise InputError(self._explain_nothing_usable())
+        self.default_date: datetime.date = busiest
         run.report(1, f"Read {name}")
 
     def service_days(self, lines: LineChoice = None) -> dict[datetime.date, int]:
-        asked = listed(lines)
+        asked = as_lines(lines)
         if asked is None and not any(line.mode == "bus" for line in self._routes.lines):
-            return self._trips.by_day(list(self._routes.line_of))
+            return self._trips.by_day(self._listed_routes)
         return self._trips.by_day(self._routes.choose(asked))
 
     def lines(self, date: DateChoice = None) -> list[Line]:
         day = as_date(date) or self.default_date
-        if day is None:
-            return []
         by_line = defaultdict(list)
-        for trip in self._trips.on(day, list(self._routes.line_of)).tolist():
+        for trip in self._trips.on(day, self._listed_routes).tolist():
             by_line[self._routes.line_of[self._trips.route[trip]].key].append(trip)
         summaries = (self._line(line, by_line[line.key], day) for line in self._routes.lines)
         return [line for line in summaries if line]
+
+    def notices_on(self, date: DateChoice = None) -> tuple[Notice, ...]:
+        _, skipped = self._usable(None, self._listed_routes, as_date(date) or self.default_date)
+        return (*skipped, *self._trips.undated(self._listed_routes), *self.notices)
 
     def all_lines(self) -> list[Line]:
         return list(self._all_lines)
 
     def timetable(self, lines: LineChoice = None, date: DateChoice = None) -> Timetable:
-        asked = listed(lines)
+        asked = as_lines(lines)
         routes = self._routes.choose(asked)
         day, day_notices = self._choose_day(asked, routes, as_date(date))
-        running = self._trips.on(day, routes)
-        if not running.size:
-            raise InputError(self._explain_no_service(asked, routes, day))
-        usable = running[self._trips.fault[running] == Fault.NONE].tolist()
+        usable, skipped = self._usable(asked, routes, day)
         self._trips.frequencies.check_finite(usable)
         count = int(self._trips.runs[usable].sum())
-        skipped = skipped_notices(self._trips.skipped(running), count)
-        if not count:
-            reasons = "\n".join(notice.message for notice in skipped)
-            raise InputError(f"No trip of {self._subject(asked)} on {day_text(day)} can be used.\n{reasons}")
         if count > MAX_TRIPS_LISTED:
             raise InputError(
                 f"There are {count:,} trips of {self._subject(asked)} on {day_text(day)}. At most "
@@ -86,14 +84,15 @@ class GtfsFeed(Feed):
         trips, patterns = self._expand(usable)
         terminals = sorted({place for trip in trips for place in (trip.origin, trip.destination)})
         places = {place: self.stops[place] for place in terminals}
-        idle = self._idle_lines(asked, day)
+        notices = [*skipped, *self._idle_lines(asked, day), *self._trips.undated(routes), *doubts(trips, places)]
+        notices += [*day_notices, *self._trips.partial_shapes(usable), *self.notices]
         return Timetable(
             tuple(trips),
             places,
             Source(name=self.name, kind="gtfs", lines=asked, date=day, illustrative=self.illustrative),
             patterns,
             {stop: self.stops[stop] for pattern in patterns.values() for stop in pattern.stops},
-            (*skipped, *idle, *day_notices, *self._trips.undated(routes), *doubts(trips, places), *self.notices),
+            tuple(notices),
             self._depot,
             self.stops,
         )
@@ -148,6 +147,20 @@ class GtfsFeed(Feed):
             date=day,
         )
 
+    def _usable(
+        self, asked: tuple[str, ...] | None, routes: list[int], day: datetime.date
+    ) -> tuple[list[int], list[Notice]]:
+        """The day's trips that can be planned, and notices of the others. Raises InputError if there are none."""
+        running = self._trips.on(day, routes)
+        if not running.size:
+            raise InputError(self._explain_no_service(asked, routes, day))
+        usable = running[self._trips.fault[running] == Fault.NONE].tolist()
+        skipped = skipped_notices(self._trips.skipped(running), int(self._trips.runs[usable].sum()))
+        if not usable:
+            reasons = "\n".join(notice.message for notice in skipped)
+            raise InputError(f"No trip of {self._subject(asked)} on {day_text(day)} can be used.\n{reasons}")
+        return usable, skipped
+
     def _expand(self, usable: list[int]) -> tuple[list[Trip], dict[str, Pattern]]:
         courses, lengths = self._trips.courses, self._trips.lengths
         pattern_keys: dict[tuple[int, int], str] = {}
@@ -195,6 +208,12 @@ class GtfsFeed(Feed):
         idle = [typed for typed in asked or () if not self._trips.on(day, self._routes.choose((typed,))).size]
         message = f"There are no trips of {self._subject(tuple(idle))} on {day_text(day)}, so the plan has none."
         return [Notice(kind="idle-lines", message=message)] if idle else []
+
+    def _explain_nothing_usable(self) -> str:
+        routes = self._listed_routes or self._routes.choose(None)
+        if skipped := skipped_notices(self._trips.skipped(self._trips.of(routes)), usable=0):
+            return "\n".join([f"{self.name} has no trip that can be planned.", *(note.message for note in skipped)])
+        return self._explain_no_service(None, routes, None)
 
     def _explain_no_service(self, asked: tuple[str, ...] | None, routes: list[int], day: datetime.date | None) -> str:
         days = self._trips.by_day(routes, usable_only=False)

@@ -24,6 +24,7 @@ DRAWING_TOLERANCE_DEGREES = 4e-5  # about 4 m
 class Length:
     km: float
     source: Literal["shape", "distances", "estimate"]
+    off_shape_km: float = 0.0  # the part of `km` that is estimated, between the shape and the terminals
 
 
 class Lengths:
@@ -33,7 +34,7 @@ class Lengths:
         """`shape` and `agency` are by trip number."""
         self._courses, self._stops, self._shapes, self._shape, self._agency = courses, stops, shapes, shape, agency
         self._straight_km = np.array([along_km(self._positions(stops))[-1] for stops in courses.patterns])
-        self._shape_km: dict[tuple[int, int], float | None] = {}
+        self._by_shape: dict[tuple[int, int], Length | None] = {}
         with np.errstate(divide="ignore", invalid="ignore"):
             ratio = courses.distance / self._straight_km[courses.pattern]
         given = np.isfinite(ratio) & (ratio > 0)
@@ -48,11 +49,12 @@ class Lengths:
 
     def length(self, trip: int) -> Length:
         variant = self.variant(trip)
-        if variant not in self._shape_km:
+        if variant not in self._by_shape:
             fit = self._fit(variant)
-            self._shape_km[variant] = None if fit is None else fit.km + float(_gaps_km(fit).sum())
-        if (km := self._shape_km[variant]) is not None:
-            return Length(round(km, 3), "shape")
+            gaps_km = float(_gaps_km(fit).sum()) if fit else 0.0
+            self._by_shape[variant] = Length(round(fit.km + gaps_km, 3), "shape", gaps_km) if fit else None
+        if by_shape := self._by_shape[variant]:
+            return by_shape
         straight_km = float(self._straight_km[variant[0]])
         if (km := self._distance_km(trip, straight_km)) is not None:
             return Length(round(km, 3), "distances")

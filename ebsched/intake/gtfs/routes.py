@@ -9,8 +9,9 @@ from ebsched.errors import InputError
 from ebsched.intake.cells import number
 from ebsched.intake.gtfs.tables import Table
 from ebsched.intake.names import folded, natural_order, nearest
-from ebsched.intake.wording import counted, quoted, some
+from ebsched.intake.wording import quoted, some
 from ebsched.timetable import Notice
+from ebsched.words import count
 
 ROUTE_ID_PREFIX = "id:"  # picks a route whose id is also some line's name
 
@@ -56,7 +57,7 @@ class Routes:
         self.lines = self._lines()
         self.line_of = {route: line for line in self.lines for route in line.routes}
         untyped = [row[0] for row in rows if math.isnan(number(row[4])) and _mode(row[4]) == "bus"]
-        message = f"routes.txt has no route_type for {counted(len(untyped), 'route')}, taken as buses: {some(untyped)}."
+        message = f"routes.txt has no route_type for {count(len(untyped), 'route')}, taken as buses: {some(untyped)}."
         self.notices = [Notice(kind="untyped-routes", message=message)] if untyped else []
 
     def choose(self, asked: tuple[str, ...] | None) -> list[int]:
@@ -76,7 +77,7 @@ class Routes:
             if route.mode == "bus":
                 groups[route.name, route.agency].append(at)
         namesakes = Counter(name for name, _ in groups)
-        taken = {name for name, count in namesakes.items() if count == 1}
+        taken = {name for name, agencies in namesakes.items() if agencies == 1}
         lines = []
         for (name, agency), routes in groups.items():
             key = name if namesakes[name] == 1 else _unused(f"{name} ({agency or 'no agency'})", taken)

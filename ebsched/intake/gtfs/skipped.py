@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ebsched.intake.gtfs.stop_times import Fault
-from ebsched.intake.wording import counted, some
+from ebsched.intake.wording import some
 from ebsched.timetable import Notice
+from ebsched.words import count
 
 # Why, what the culprits are, and the cure.
 _REASONS = {
@@ -40,12 +41,12 @@ def skipped_notices(skipped: Sequence[Skipped], usable: int) -> list[Notice]:
     for trip in sorted(skipped, key=lambda trip: trip.trip_id):
         by_fault[trip.fault].append(trip)
     lost = sum(trip.runs for trip in skipped)
-    total = counted(lost + usable, "trip")
+    total = count(lost + usable, "trip")
     notices = []
     for fault, trips in sorted(by_fault.items(), key=lambda entry: (-len(entry[1]), entry[0])):
         reason, culprits, cure = _REASONS[fault]
-        ids, count = tuple(trip.trip_id for trip in trips), sum(trip.runs for trip in trips)
-        message = f"{count:,} of {total} {'is' if count == 1 else 'are'} left out. Reason: {reason}. "
+        ids, runs = tuple(trip.trip_id for trip in trips), sum(trip.runs for trip in trips)
+        message = f"{runs:,} of {total} {'is' if runs == 1 else 'are'} left out. Reason: {reason}. "
         message += f"{culprits}: {some(trip.culprit for trip in trips)}. " if culprits else ""
         notices.append(Notice(kind="skipped-trips", message=f"{message}Trips: {some(ids)}. {cure}", trip_ids=ids))
     if lost > usable > 0:

@@ -5,8 +5,9 @@ import numpy as np
 from ebsched.geo import SAME_PLACE_KM, great_circle_km
 from ebsched.intake.feed import place_id
 from ebsched.intake.gtfs.tables import Table
-from ebsched.intake.wording import counted, some
+from ebsched.intake.wording import some
 from ebsched.timetable import Notice, Place
+from ebsched.words import count
 
 NULL_ISLAND_KM = 100  # a stop at 0, 0 is a blank, unless the other stops are this near
 
@@ -43,7 +44,7 @@ class Stops:
 
     def _moved_notice(self, stop_ids: list[str]) -> Notice:
         message = (
-            f"stops.txt gives more than one position for {counted(len(stop_ids), 'stop id')}: {some(stop_ids)}. "
+            f"stops.txt gives more than one position for {count(len(stop_ids), 'stop id')}: {some(stop_ids)}. "
             "The southernmost was taken; remove the wrong rows."
         )
         return Notice(kind="stop-positions", message=message)

@@ -27,6 +27,9 @@ ON_DEMAND_COLUMNS = (
     "start_pickup_dropoff_window",
     "location_id",
     "location_group_id",
+    "pickup_booking_rule_id",
+    "start_service_area_id",  # these two are from drafts of GTFS-Flex that feeds still follow
+    "min_arrival_time",
 )
 NUMBER_COLUMNS = frozenset(
     ("stop_lat", "stop_lon", "shape_pt_lat", "shape_pt_lon", "shape_pt_sequence", "shape_dist_traveled")

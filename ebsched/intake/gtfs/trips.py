@@ -3,6 +3,7 @@
 import datetime
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -16,8 +17,9 @@ from ebsched.intake.gtfs.skipped import Skipped
 from ebsched.intake.gtfs.stop_times import Fault, read_courses
 from ebsched.intake.gtfs.stops import Stops
 from ebsched.intake.gtfs.tables import Ints, Table
-from ebsched.intake.wording import counted, some
+from ebsched.intake.wording import some
 from ebsched.timetable import Notice, clock
+from ebsched.words import count
 
 
 class Trips:
@@ -46,7 +48,11 @@ class Trips:
         shape = np.array([shapes.index.get(row[2], -1) for row in details.values()])
         agency = np.unique([route.agency for route in routes.all] + [""], return_inverse=True)[1][self.route]
         self.lengths = Lengths(self.courses, stops, shapes, shape, agency)
+        self._remembered_days = lru_cache(maxsize=8)(self._count_days)  # the dashboard asks on every redraw
         self.notices = self._notices(rows, routes)
+
+    def of(self, routes: Sequence[int]) -> Ints:
+        return np.flatnonzero(np.isin(self.route, routes))
 
     def on(self, date: datetime.date, routes: Sequence[int]) -> Ints:
         """The trips of some routes that run on a day, usable or not."""
@@ -54,6 +60,10 @@ class Trips:
         return running[np.isin(self.route[running], routes)]
 
     def by_day(self, routes: Sequence[int], *, usable_only: bool = True) -> dict[datetime.date, int]:
+        """The number of trips of some routes on each day that has any."""
+        return dict(self._remembered_days(tuple(routes), usable_only))
+
+    def _count_days(self, routes: tuple[int, ...], usable_only: bool) -> dict[datetime.date, int]:
         counts = np.isin(self.route, routes) & ((self.fault == Fault.NONE) | (not usable_only))
         weights = (self.runs * counts)[self._pair_trip]
         return self.calendar.trips_by_day(np.bincount(self._pair_service, weights, len(self.calendar.index)))
@@ -94,9 +104,20 @@ class Trips:
 
     def undated(self, routes: Sequence[int]) -> list[Notice]:
         """About trips of some routes whose service is in neither calendar file."""
-        lost = np.setdiff1d(np.flatnonzero(np.isin(self.route, routes)), self._pair_trip)
+        lost = np.setdiff1d(self.of(routes), self._pair_trip)
         reason = "their service_id is in neither calendar.txt nor calendar_dates.txt, so they run on no day"
         return _left_out("undated-trips", [self.ids[at] for at in lost], reason)
+
+    def partial_shapes(self, trips: Sequence[int]) -> list[Notice]:
+        gaps_km = {at: gap_km for at in trips if (gap_km := self.lengths.length(at).off_shape_km)}
+        ids = tuple(run_id for at in gaps_km for run_id, _ in self.departures(at))
+        if not ids:
+            return []
+        message = (
+            f"The shape ends short of a terminal for {count(len(ids), 'trip')}, so an estimate of the gap was added "
+            f"to the length: up to {max(gaps_km.values()):.1f} km. Trips: {some(ids)}."
+        )
+        return [Notice(kind="partial-shapes", level="info", message=message, trip_ids=ids)]
 
     def _notices(self, rows: list[tuple[str, ...]], routes: Routes) -> list[Notice]:
         unrouted = [self.ids[at] for at in np.flatnonzero(self.route < 0)]
@@ -105,9 +126,9 @@ class Trips:
             *_left_out("unlisted-trips", self.courses.unlisted_trips, "they have stop times but are not in trips.txt"),
         ]
         versions = Counter(row[0] for row in {row[:3] for row in rows if routes.index.get(row[1]) in routes.line_of})
-        if doubled := sorted(trip_id for trip_id, count in versions.items() if count > 1):
+        if doubled := sorted(trip_id for trip_id, rows in versions.items() if rows > 1):
             message = (
-                f"trips.txt gives more than one route or shape for {counted(len(doubled), 'trip id')}: "
+                f"trips.txt gives more than one route or shape for {count(len(doubled), 'trip id')}: "
                 f"{some(doubled)}. Each is read as one trip; give different trips different ids."
             )
             notices.append(Notice(kind="repeated-trip-ids", message=message, trip_ids=tuple(doubled)))
@@ -116,5 +137,5 @@ class Trips:
 
 def _left_out(kind: str, trip_ids: Sequence[str], reason: str) -> list[Notice]:
     examples = some(trip_id or "(no id)" for trip_id in trip_ids)
-    message = f"Left out {counted(len(trip_ids), 'trip')} of the feed: {reason}. Trips: {examples}."
+    message = f"Left out {count(len(trip_ids), 'trip')} of the feed: {reason}. Trips: {examples}."
     return [Notice(kind=kind, message=message, trip_ids=tuple(trip_ids))] if trip_ids else []

@@ -7,13 +7,14 @@ from typing import Any
 
 from ebsched.errors import InputError
 from ebsched.geo import SAME_PLACE_KM, great_circle_km
-from ebsched.intake.feed import DateChoice, Feed, Line, LineChoice, as_date, listed, place_id
+from ebsched.intake.feed import DateChoice, Feed, Line, LineChoice, as_date, as_lines, place_id
 from ebsched.intake.names import folded, natural_order, nearest
 from ebsched.intake.plausibility import doubts
 from ebsched.intake.table.rows import End, Row, read_rows
 from ebsched.intake.table.sheet import Sheet
-from ebsched.intake.wording import counted, quoted, some
+from ebsched.intake.wording import quoted, some
 from ebsched.timetable import DAY_S, Notice, Place, Source, Timetable, Trip, clock
+from ebsched.words import count
 
 NIGHT_ENDS_S = 4 * 3600
 SHORTEST_NIGHT_PAUSE_S = 3600
@@ -39,7 +40,7 @@ class TableFeed(Feed):
 
     def timetable(self, lines: LineChoice = None, date: DateChoice = None) -> Timetable:
         as_date(date)  # a table is one day, whichever is asked for
-        asked = listed(lines)
+        asked = as_lines(lines)
         names = self._trips if asked is None else dict.fromkeys(map(self._find, asked))
         trips = sorted((trip for name in names for trip in self._trips[name]), key=lambda trip: (trip.start_s, trip.id))
         used = sorted({place for trip in trips for place in (trip.origin, trip.destination)})
@@ -111,7 +112,7 @@ def _after_midnight(rows: list[Row], notices: list[Notice]) -> list[Row]:
         listed_after_evening |= row.start_s <= last_s and latest_s.get(row.line, 0) > row.start_s + DAY_S / 2
         latest_s[row.line] = max(latest_s.get(row.line, 0), row.start_s)
     early = tuple(row.trip_id for row in rows if row.start_s <= last_s)
-    subject = f"{counted(len(early), 'trip')} leaving by {clock(last_s)} ({some(early)})"
+    subject = f"{count(len(early), 'trip')} leaving by {clock(last_s)} ({some(early)})"
     if not listed_after_evening and not any(row.wraps for row in rows):
         message = f"Read {subject} as the start of the day. If they end it instead, write 00:15 as 24:15."
         notices.append(Notice(kind="early-trips", level="info", message=message, trip_ids=early))
@@ -155,7 +156,7 @@ def _moved_notice(rows: list[Row], moved_km: dict[_Spot, float]) -> Notice:
     farthest = sorted(moved_km, key=moved_km.__getitem__, reverse=True)
     examples = some(f"{quoted(spot[0])} also {moved_km[spot]:,.2f} km away" for spot in farthest)
     message = (
-        f"The table gives more than one position for {counted(len({spot[0] for spot in farthest}), 'stop')}: "
+        f"The table gives more than one position for {count(len({spot[0] for spot in farthest}), 'stop')}: "
         f"{examples}. Each position is kept as a place of its own; correct the rows if it is a slip."
     )
     behind = (row.trip_id for row in rows if _spot(row.origin) in moved_km or _spot(row.destination) in moved_km)

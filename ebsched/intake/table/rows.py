@@ -14,8 +14,9 @@ from ebsched.intake.encoding import guess_code_page, is_legacy, mended
 from ebsched.intake.table import values
 from ebsched.intake.table.sheet import Sheet
 from ebsched.intake.trip_table import COLUMNS, unguarded
-from ebsched.intake.wording import counted, quoted, some
+from ebsched.intake.wording import quoted, some
 from ebsched.timetable import DAY_S, Notice
+from ebsched.words import count
 
 FULLY_LISTED_FAULTS = 50  # past these, faults are grouped by column
 
@@ -84,10 +85,10 @@ def read_rows(sheet: Sheet, name: str) -> tuple[list[Row], list[Notice]]:
     if not rows:
         raise InputError(f"{name} has a header but no trips. Add one row for each trip.")
     if remarks:
-        message = f"Left out {counted(len(remarks), 'row')} with no times, as remarks: row {some(remarks, 10)}."
+        message = f"Left out {count(len(remarks), 'row')} with no times, as remarks: row {some(remarks, 10)}."
         notices.append(Notice(kind="ignored-rows", message=message))
     if repeated:
-        message = f"Read {counted(len(repeated), 'repeated row')} only once: trip {some(repeated)}."
+        message = f"Read {count(len(repeated), 'repeated row')} only once: trip {some(repeated)}."
         notices.append(Notice(kind="repeated-rows", level="info", message=message, trip_ids=tuple(repeated)))
     return rows, notices
 
@@ -161,7 +162,7 @@ def _in_good_order(numbered: list[tuple[int, Row]], faults: list[_Fault]) -> tup
 
 def _report(faults: list[_Fault], name: str) -> str:
     faults = sorted(faults, key=lambda fault: fault.row)
-    lines = [f"{name} has {counted(len({fault.row for fault in faults}), 'row')} that cannot be read:"]
+    lines = [f"{name} has {count(len({fault.row for fault in faults}), 'row')} that cannot be read:"]
     for fault in faults[:FULLY_LISTED_FAULTS]:
         lines.append(f"Row {fault.row}{f', column {fault.column},' if fault.column else ''} {fault.problem}.")
     rest = defaultdict(list)
