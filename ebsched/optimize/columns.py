@@ -47,7 +47,7 @@ class Relaxation(NamedTuple):
 
 
 class Master:
-    """The covering LP over the columns found so far. A row may go uncovered at `slack_cost`, so it is always solvable."""
+    """The covering LP over the columns so far. A row may go uncovered at `slack_cost`, so it is always solvable."""
 
     def __init__(self, rows: int, engine: Engine, run: Run, slack_cost: float = 10.0) -> None:
         self.run = run

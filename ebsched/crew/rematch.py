@@ -1,0 +1,64 @@
+"""Cut and rematch on duties: two drivers exchange their tails, or a span in the middle of their days."""
+
+import math
+
+import numpy as np
+
+from ebsched.crew.nearby import Nearby, pick_pair
+from ebsched.crew.rota import Rota, commit, draft, roll
+from ebsched.crew.rules import IMPOSSIBLE, NONE, Integers, between
+from ebsched.jit import kernel
+
+
+@kernel
+def joins(rota: Rota, duty: int, cut: int, donor: int, begin: int) -> bool:
+    """Whether one driver can get from the end of duty[:cut] to the start of donor[begin:]."""
+    if cut == 0 or begin == rota.duties[donor].size:
+        return True
+    before, after = rota.members[duty, cut - 1], rota.members[donor, begin]
+    return between(rota.tasks, rota.travel_s, rota.limits, before, after)[0] != IMPOSSIBLE
+
+
+@kernel
+def rematch_duties(rota: Rota, nearby: Nearby, moves: int, temperature: float, dice: Integers) -> None:
+    """Try `moves` exchanges of one[one_from:one_to] with two[two_from:two_to], and accept them as annealing does.
+
+    Each move is built around a new join, from a task of the first duty to a task of the second.
+    """
+    seats, duties = rota.seats, rota.duties
+    first, second = np.int64(0), np.int64(1)  # draft rows; as literals they would compile `draft` twice more
+    for _ in range(moves):
+        before, after = pick_pair(nearby, dice)
+        if after == NONE or seats[before].duty == NONE or seats[after].duty == NONE:
+            continue
+        one, two = seats[before].duty, seats[after].duty
+        one_from = one_to = seats[before].position + 1
+        two_from = two_to = seats[after].position
+        if one == two or not joins(rota, one, one_from, two, two_from):
+            continue
+        kind = roll(dice)
+        if kind < 0.2:
+            one_to, two_to = duties[one].size, duties[two].size
+        elif kind < 0.6:
+            two_to += 1 + int(roll(dice) * roll(dice) * (duties[two].size - two_from))
+            while not joins(rota, two, two_to, one, one_to):
+                one_to += 1
+            if kind < 0.28 and one_to < duties[one].size:
+                one_to += 1
+        else:
+            one_from -= 1 + int(roll(dice) * roll(dice) * one_to)
+            while not joins(rota, two, two_from, one, one_from):
+                two_from -= 1
+            if kind < 0.68 and two_from > 0:
+                two_from -= 1
+        if one_from < one_to and two_from < two_to:
+            if not (joins(rota, two, two_from, one, one_from) and joins(rota, one, one_to, two, two_to)):
+                continue
+        cost = draft(rota, first, one, one_from, two, two_from, two_to, one_to)
+        if cost == math.inf:
+            continue
+        cost += draft(rota, second, two, two_from, one, one_from, one_to, two_to)
+        rise = cost - duties[one].cost - duties[two].cost
+        if rise < 12 * temperature and rise < -temperature * math.log(roll(dice)):
+            commit(rota, first, one)
+            commit(rota, second, two)
