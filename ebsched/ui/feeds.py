@@ -16,6 +16,7 @@ from ebsched.ui.session import Session
 
 JOB = "feed"
 TIMETABLE_VARIABLE = "EBSCHED_TIMETABLE"  # set by whoever starts the server; a visitor never names a path
+DEMO_TOKEN = "demo"  # needed only where the server has a timetable of its own
 KEPT_UPLOADS = 3  # beyond those that open tabs hold
 
 _SALT = secrets.token_bytes(16)
@@ -51,9 +52,6 @@ def open_first(session: Session, token: str | None) -> None:
             )
             service.set_aside(session)
         open_server_timetable(first=True)
-
-
-DEMO_TOKEN = "demo"  # needed only where the server has a timetable of its own
 
 
 def open_demo(first: bool = False) -> None:

@@ -46,7 +46,7 @@ def _take_scenario(session: Session, scenario: Scenario, name: str) -> None:
     session.change(scenario.values())
     if session.saved_trips or session.feed is None:
         session.change({key: before[key] for key in ("service.lines", "service.date")})
-    elif fault := service.choose(session, scenario.service.lines, scenario.service.date):
+    elif fault := service.choose_as_asked(session, scenario.service.lines, scenario.service.date):
         service.set_aside(session)
         session.change(before)
         session.tell("warning", f"{name} is for another timetable: its lines, day and depot wait for it. {fault}")

@@ -11,9 +11,11 @@ from ebsched.intake.demo import DEMO_LINE
 from ebsched.plan import Plan
 from ebsched.timetable import DEPOT
 from ebsched.ui.session import Request, Session
+from ebsched.words import day_name
 
 FEED_SETTINGS = ("service.lines", "service.date", "depot.lat", "depot.lon", "depot.stop")
 SAME_REGION_KM = 100
+_NO_POSITION: dict[str, Any] = {"depot.lat": None, "depot.lon": None}
 
 
 def set_aside(session: Session) -> None:
@@ -27,12 +29,11 @@ def fit_to_new_feed(session: Session, first: bool) -> None:
     """Keep a link's or a file's choice if this feed has it. Else start on the busiest line, and drop a far depot."""
     feed = session.feed
     assert feed is not None
-    if first and session.lines_chosen:
-        if fault := choose(session, session.values["service.lines"], session.values["service.date"]):
+    if first:
+        lines = session.values["service.lines"] if session.lines_chosen else _first_lines(feed)
+        if fault := choose_as_asked(session, lines, session.values["service.date"]):
             session.tell("warning", f"Part of this link was ignored:\n{fault}")
             choose(session, _first_lines(feed), None)
-    elif first:
-        choose(session, _first_lines(feed), session.values["service.date"])
     elif (aside := session.set_aside) and not choose(session, aside["service.lines"], aside["service.date"]):
         session.change({key: value for key, value in aside.items() if key.startswith("depot.")})
         session.set_aside, session.messages = None, []
@@ -40,9 +41,6 @@ def fit_to_new_feed(session: Session, first: bool) -> None:
         choose(session, _first_lines(feed), None)
         session.change({"depot.stop": None} | ({} if _depot_is_near(session, feed) else _NO_POSITION))
     session.lines_chosen = False
-
-
-_NO_POSITION: dict[str, Any] = {"depot.lat": None, "depot.lon": None}
 
 
 def choose(session: Session, lines: Sequence[str] | None, date: datetime.date | None) -> str | None:
@@ -57,6 +55,14 @@ def choose(session: Session, lines: Sequence[str] | None, date: datetime.date | 
         date = feed.default_date if feed.default_date in days else max(days, key=days.__getitem__, default=None)
     session.change({"service.lines": tuple(lines) if lines else None, "service.date": date})
     return None
+
+
+def choose_as_asked(session: Session, lines: Sequence[str] | None, date: datetime.date | None) -> str | None:
+    """As `choose`, but a link or a file that names a day must not get another in silence."""
+    fault = choose(session, lines, date)
+    if not fault and date and (instead := session.values["service.date"]) not in (date, None):
+        session.tell("warning", f"These lines do not run on {day_name(date)}, so the day is {day_name(instead)}.")
+    return fault
 
 
 def follow_plan(session: Session, plan: Plan) -> dict[str, Any]:
