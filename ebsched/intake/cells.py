@@ -12,12 +12,17 @@ _CLOCK = re.compile(
     r" ?(?:(?P<half>[ap])\.? ?m?\.?|h|uhr)?"
 )
 _DOTTED_CLOCK = re.compile(r"([0-9]{1,2})\.([0-5][0-9])\.([0-5][0-9])")
+_THOUSANDS = re.compile(r"[0-9]{1,3}([., '][0-9]{3})+")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u202a\u202b\u202c\u2060\x00\x1a"))
+_PLAIN_SPACES = _INVISIBLE | dict.fromkeys(map(ord, "\u00a0\u2007\u202f"), " ")
 
 
 def trimmed(text: str) -> str:
-    """Without padding or invisible marks."""
-    return text.strip() if text.isascii() and text.isprintable() else text.translate(_INVISIBLE).strip()
+    """Without padding or invisible marks, and with spaces and accents in their usual form."""
+    if text.isascii() and text.isprintable():
+        return text.strip()
+    text = text.translate(_PLAIN_SPACES).strip()
+    return unicodedata.normalize("NFC", text) if any(map(unicodedata.combining, text)) else text
 
 
 def header_name(text: str) -> str:
@@ -41,6 +46,13 @@ def number(text: str) -> float:
     digits = digits.replace(",", ".")
     value = float(digits) if _NUMBER.fullmatch(digits) else math.nan
     return value if math.isfinite(value) else math.nan
+
+
+def whole_number(text: str) -> float:
+    """Where no fraction is meant, so that 1,200 and 1.200 are both twelve hundred. NaN if it is not a number."""
+    digits = ascii_digits(trimmed(text))
+    thousands = _THOUSANDS.fullmatch(digits) and not re.fullmatch(r"[0-9]{3}\.000", digits)  # 900.000 is 900
+    return number(re.sub(r"\D", "", digits) if thousands else digits)
 
 
 def clock_seconds(text: str) -> int | None:

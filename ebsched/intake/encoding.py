@@ -64,6 +64,14 @@ _REGIONS = (
     ((22.1, 22.52, 113.5, 114.5), "Traditional Chinese"),
     ((18, 53.6, 73, 135), "Simplified Chinese"),
 )
+# The East Asian code pages overlap, but each keeps the characters of everyday use in a range of its own.
+_EVERYDAY_LEAD_BYTES = {
+    "cp932": (0x81, 0x98),
+    "gb18030": (0xA1, 0xD7),
+    "cp949": (0xA1, 0xC8),
+    "cp950": (0xA1, 0xC6),
+    "euc_jp": (0xA1, 0xCF),
+}
 _LATIN_SCRIPT = {"Western European", "Central European", "Turkish", "Baltic", "Vietnamese"}
 
 
@@ -91,16 +99,18 @@ def has_stray_bytes(text: str) -> bool:
 
 
 def is_legacy(values: Iterable[str]) -> bool:
-    """Whether a file is in a code page throughout, so that even its words that pass as UTF-8 only do so by chance."""
-    stray = [has_stray_bytes(value) for value in values if not value.isascii()]
-    return 3 * sum(stray) > 2 * len(stray)
+    """Whether text is in a code page throughout, so that whatever in it passes as UTF-8 only does so by chance."""
+    beyond_ascii = re.sub("[\x00-\x7f]+", "", "".join(value for value in values if not value.isascii()))
+    return 2 * len(_STRAY_BYTE.findall(beyond_ascii)) >= len(beyond_ascii) > 0
 
 
 def mended(text: str, code_page: str, *, legacy: bool = False) -> str:
-    """Text with its stray bytes read in a code page."""
+    """Text with its stray bytes read in a code page. `legacy` says what `is_legacy` found for its whole file."""
     if text.isascii() or not (legacy or has_stray_bytes(text)):
         return text
-    return text.encode("utf-8", KEEP_STRAY_BYTES).decode(code_page, "replace")
+    if legacy or is_legacy([text]):
+        return text.encode("utf-8", KEEP_STRAY_BYTES).decode(code_page, "replace")
+    return _STRAY_BYTE.sub(lambda stray: mended(stray[0], code_page), text)
 
 
 def guess_code_page(values: Iterable[str], near: tuple[float, float] | None) -> tuple[str, tuple[Notice, ...]]:
@@ -108,9 +118,8 @@ def guess_code_page(values: Iterable[str], near: tuple[float, float] | None) -> 
     stray = sorted({value for value in values if has_stray_bytes(value)})
     if not stray:
         return "utf-8", ()
-    spread = stray[:: -(-len(stray) // _SAMPLE_VALUES)]
-    sample = "\n".join(value[:200] for value in spread).encode("utf-8", KEEP_STRAY_BYTES)
-    code_page = _likeliest(sample, near)
+    spread = [value[:200] for value in stray[:: -(-len(stray) // _SAMPLE_VALUES)] if is_legacy([value])]
+    code_page = _likeliest("\n".join(spread).encode("utf-8", KEEP_STRAY_BYTES), near) if spread else "cp1252"
     message = (
         f"The text is not UTF-8, and was read as {_CODE_PAGES[code_page]} ({code_page}), which gives names such as "
         f"{quoted(mended(stray[0], code_page).strip())}. If they look wrong, save the file as UTF-8. "
@@ -120,7 +129,7 @@ def guess_code_page(values: Iterable[str], near: tuple[float, float] | None) -> 
 
 
 def _likeliest(sample: bytes, near: tuple[float, float] | None) -> str:
-    oddities = {page: _oddities(sample.decode(page, "replace")) for page in _CODE_PAGES}
+    oddities = {page: _oddities(sample.decode(page, "replace"), page) for page in _CODE_PAGES}
     slack = sum(byte > 127 for byte in sample) / 50  # real names hold the odd symbol too
     well_formed = [page for page, count in oddities.items() if count <= min(oddities.values()) + slack]
     local = {
@@ -139,9 +148,13 @@ def _likeliest(sample: bytes, near: tuple[float, float] | None) -> str:
     return readings.get(str(best), likely[0])
 
 
-def _oddities(text: str) -> int:
+def _oddities(text: str, code_page: str) -> float:
     """How often the text does what no language does: symbols, mixed scripts or capitals inside a word."""
-    count = 3 * text.count("\ufffd") + len(re.findall("[\u00c0-\u024f]{3}|[\uff61-\uff9f]", text))
+    count = (
+        _rare_characters(text, code_page) / 2
+        + 3 * text.count("\ufffd")
+        + len(re.findall("[\u00c0-\u024f]{3}|[\uff61-\uff9f]", text))
+    )
     for before, after in pairwise(f" {text} "):
         if before.isascii() and after.isascii():
             continue
@@ -154,6 +167,12 @@ def _oddities(text: str) -> int:
     return count + len(
         re.findall(r"(?<=\w)[^\w\s\x00-\x7f’–—·・、（）\u0300-\u036f\u0e00-\u0e7f](?=\w)|[‚„†‡‰‹›]", text)
     )
+
+
+def _rare_characters(text: str, code_page: str) -> int:
+    low, high = _EVERYDAY_LEAD_BYTES.get(code_page, (0, 255))
+    codes = (letter.encode(code_page, "replace") for letter in text if not letter.isascii())
+    return sum(not low <= code[0] <= high or (code_page in ("gb18030", "cp949") and code[-1] < 0xA1) for code in codes)
 
 
 def _script(letter: str) -> str:

@@ -37,6 +37,8 @@ def load_scenario(path: PathLike) -> Scenario:
 def scenario_from_bytes(content: bytes, name: str = "The scenario file") -> Scenario:
     sections = _parse(content, name)
     version = sections.pop("version", SCENARIO_VERSION)
+    if version == str(SCENARIO_VERSION):
+        version = SCENARIO_VERSION
     if isinstance(version, bool) or not isinstance(version, int | float) or version < 1:
         raise InputError(f"{name}: version is {version!r}, but must be {SCENARIO_VERSION}.")
     if version > SCENARIO_VERSION:
@@ -46,6 +48,11 @@ def scenario_from_bytes(content: bytes, name: str = "The scenario file") -> Scen
         )
     if "self" in sections:  # the one name that cannot be passed as a keyword
         sections["self "] = sections.pop("self")
+    for setting in SETTINGS.values():  # "Full" is "full"
+        given = sections.get(setting.section)
+        if setting.choices and isinstance(given, dict) and isinstance(given.get(setting.name), str):
+            keyword = given[setting.name].strip().lower()
+            given[setting.name] = keyword if keyword in setting.choices else given[setting.name]
     try:
         return Scenario(**sections)
     except InputError as error:

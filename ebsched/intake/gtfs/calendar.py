@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ebsched.errors import InputError
-from ebsched.intake.cells import ascii_digits, number
+from ebsched.intake.cells import ascii_digits, number, whole_number
 from ebsched.intake.gtfs.tables import WEEKDAYS, Floats, Ints, Table
 from ebsched.intake.wording import quoted
 
@@ -17,14 +17,18 @@ EARLIEST_LISTED = datetime.date(2000, 1, 1).toordinal()
 LISTED_AFTER_LAST_CHANGE = 2 * 366
 MOST_LISTED = 60 * 366
 
-_YEAR_FIRST = re.compile(r"([0-9]{4})(?:([0-9]{2})([0-9]{2})(?:\.0)?|[-/.]([0-9]{1,2})[-/.]([0-9]{1,2})(?:[T ].*)?)")
+_YEAR_FIRST = re.compile(r"([0-9]{4})(?:([0-9]{2})([0-9]{2})|[-/.]([0-9]{1,2})[-/.]([0-9]{1,2})(?:[T ].*)?)")
 _DAY_FIRST = re.compile(r"([0-9]{1,2})\.([0-9]{1,2})\.([0-9]{4})")
 
 
 class Calendar:
     """Services by number and days by ordinal."""
 
-    def __init__(self, weekly: Table, exceptions: Table) -> None:
+    def __init__(self, weekly: Table, exceptions: Table, used: set[str]) -> None:
+        """Rows of services that no trip has `used` are left unread, with whatever is wrong in them."""
+        weekly, exceptions = (
+            table.where(table["service_id"].mapped(used.__contains__, bool)) for table in (weekly, exceptions)
+        )
         ids = sorted({*weekly["service_id"].texts(), *exceptions["service_id"].texts()})
         self.index = {service_id: at for at, service_id in enumerate(ids)}
         self._service = weekly["service_id"].positions(self.index)
@@ -98,7 +102,7 @@ def _parsed(table: Table, file: str, column: str, parse: Callable[[str], int], e
     values = table[column].mapped(parse, np.int64)
     if (wrong := np.flatnonzero(values < 0)).size:
         service_id, text = table.rows("service_id", column)[wrong[0]]
-        others = f" So have {wrong.size - 1:,} more rows." if wrong.size > 1 else ""
+        others = f" That column is wrong in {wrong.size:,} rows." if wrong.size > 1 else ""
         raise InputError(
             f"{file}.txt has {quoted(text)} as {column} of service {quoted(service_id)}.{others} Write {expected}."
         )
@@ -110,7 +114,8 @@ def _dates(table: Table, file: str, column: str) -> Ints:
 
 
 def _ordinal(text: str) -> int:
-    if match := _YEAR_FIRST.fullmatch(ascii_digits(text)):
+    as_number = whole_number(text)  # a spreadsheet takes 20260303 for a number, and formats it as one
+    if match := _YEAR_FIRST.fullmatch(f"{as_number:.0f}" if as_number % 1 == 0 else ascii_digits(text)):
         year, month, day = map(int, filter(None, match.groups()))
     elif match := _DAY_FIRST.fullmatch(text):  # with points the day comes first everywhere; with slashes it may not
         day, month, year = map(int, match.groups())

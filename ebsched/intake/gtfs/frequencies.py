@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 
 from ebsched.errors import InputError
-from ebsched.intake.cells import clock_seconds, number
+from ebsched.intake.cells import clock_seconds, whole_number
 from ebsched.intake.gtfs.stop_times import LATEST_S
 from ebsched.intake.gtfs.tables import Table
 from ebsched.intake.limits import MAX_TRIPS_IN_PLAN
@@ -45,7 +45,7 @@ class Frequencies:
             )
 
     def _add(self, trip: int, trip_id: str, start: str, end: str, headway: str) -> None:
-        start_s, end_s, headway_s = clock_seconds(start), clock_seconds(end), number(headway)
+        start_s, end_s, headway_s = clock_seconds(start), clock_seconds(end), whole_number(headway)
         row = f"from {quoted(start)} to {quoted(end)} every {quoted(headway)} seconds"
         if start_s is None or end_s is None or math.isnan(headway_s):
             self.unreadable[trip] = row

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ebsched.intake.cells import clock_seconds, number
+from ebsched.intake.cells import clock_seconds, whole_number
 from ebsched.intake.gtfs.stops import Stops
 from ebsched.intake.gtfs.tables import ON_DEMAND_COLUMNS, Floats, Ints, Table
 from ebsched.timetable import DAY_S
@@ -53,7 +53,7 @@ def time_s(text: str) -> int:
 def read_courses(table: Table, trip_index: Mapping[str, int], stops: Stops) -> Courses:
     trip, stop = table["trip_id"].positions(trip_index), table["stop_id"].positions(stops.index)
     arrival_s, departure_s = table["arrival_time"].mapped(time_s), table["departure_time"].mapped(time_s)
-    rows = _in_order(trip, stop, table["stop_sequence"].mapped(number, float), arrival_s, departure_s)
+    rows = _in_order(trip, stop, table["stop_sequence"].mapped(whole_number, float), arrival_s, departure_s)
     bounds = np.searchsorted(trip[rows], np.arange(len(trip_index) + 1))
     calls = np.diff(bounds)
     padded = np.append(rows, 0)  # so that a trip without stop times has rows to index, which its fault then hides

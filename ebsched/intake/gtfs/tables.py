@@ -87,6 +87,10 @@ class Table:
     def rows(self, *names: str) -> list[tuple[str, ...]]:
         return list(zip(*(self[name].texts() for name in names), strict=True))
 
+    def where(self, keep: NDArray[np.bool_]) -> "Table":
+        columns = {name: Column(column.values, column.codes[keep]) for name, column in self.columns.items()}
+        return Table(int(np.count_nonzero(keep)), columns, {name: cells[keep] for name, cells in self.floats.items()})
+
 
 def read_tables(files: Mapping[str, Member], name: str, run: Run) -> tuple[dict[str, Table], str, list[Notice]]:
     """The tables of SCHEMA, the code page of any text that is not UTF-8, and notices."""
@@ -111,7 +115,7 @@ def read_tables(files: Mapping[str, Member], name: str, run: Run) -> tuple[dict[
     words = {table: [value for column in tables[table].columns.values() for value in column.values] for table in tables}
     code_page, guessed = guess_code_page((word for some in words.values() for word in some), _middle(tables["stops"]))
     for table, (required, _) in SCHEMA.items():
-        _tidy(tables[table], next(iter(required), None), code_page, is_legacy(words[table]))
+        tables[table] = _tidy(tables[table], next(iter(required), None), code_page, is_legacy(words[table]))
         if table in GTFS_CORE and not tables[table].size:
             raise InputError(f"{name} has no rows in {table}.txt, so it has no trips to plan. Export the feed again.")
     return tables, code_page, [*guessed, *notices]
@@ -173,7 +177,7 @@ def _float(cell: str) -> float:
     return value if math.isfinite(value) else math.nan
 
 
-def _tidy(table: Table, key: str | None, code_page: str, legacy: bool) -> None:
+def _tidy(table: Table, key: str | None, code_page: str, legacy: bool) -> Table:
     """Decode and trim the text, and drop rows that are blank or repeat the header."""
     for name, column in table.columns.items():
         tidy = [trimmed(mended(value, code_page, legacy=legacy)) for value in column.values]
@@ -181,12 +185,9 @@ def _tidy(table: Table, key: str | None, code_page: str, legacy: bool) -> None:
             index = {value: code for code, value in enumerate(dict.fromkeys(tidy))}
             table.columns[name] = Column(list(index), Column(tidy, column.codes).positions(index))
     if key is None or not {"", key} & set(table[key].values):
-        return
+        return table
     filled = np.any([column.mapped(bool, bool) for column in table.columns.values()], axis=0)
-    keep = filled & table[key].mapped(lambda value: value != key, bool)
-    table.size = int(np.count_nonzero(keep))
-    table.columns = {name: Column(column.values, column.codes[keep]) for name, column in table.columns.items()}
-    table.floats = {name: values[keep] for name, values in table.floats.items()}
+    return table.where(filled & table[key].mapped(lambda value: value != key, bool))
 
 
 def _middle(stops: Table) -> tuple[float, float] | None:

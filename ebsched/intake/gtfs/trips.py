@@ -26,7 +26,9 @@ class Trips:
     """Trips by number, which follows their ids, so that the order of the file's rows changes nothing."""
 
     def __init__(self, tables: Mapping[str, Table], stops: Stops, routes: Routes) -> None:
-        self.calendar = Calendar(tables["calendar"], tables["calendar_dates"])
+        self.calendar = Calendar(
+            tables["calendar"], tables["calendar_dates"], set(tables["trips"]["service_id"].values)
+        )
         rows = sorted(set(tables["trips"].rows("trip_id", "route_id", "shape_id", "block_id", "service_id")))
         details = {row[0]: row for row in rows}
         self.ids = list(details)

@@ -16,7 +16,7 @@ from ebsched.intake.table.sheet import Sheet
 from ebsched.intake.trip_table import COLUMNS, unguarded
 from ebsched.intake.wording import quoted, some
 from ebsched.timetable import DAY_S, Notice
-from ebsched.words import count
+from ebsched.words import count, listed
 
 FULLY_LISTED_FAULTS = 50  # past these, faults are grouped by column
 
@@ -70,7 +70,7 @@ def read_rows(sheet: Sheet, name: str) -> tuple[list[Row], list[Notice]]:
     for row_number, cells in sheet_rows:
         texts = {column: values.text(cell) for column, cell in cells.items()}
         filled = [column for column in COLUMNS if texts[column]]
-        if len(filled) <= 2 and not {"departure", "arrival"} & set(filled):  # a total, a heading or a footnote
+        if _is_remark(texts):
             remarks += [f"{row_number} ({quoted(texts[filled[0]])})"] if filled else []
         elif row_number in sheet.overlong_rows:
             problem = "has more cells than the header. Put quotes round a name or a number that holds the separator"
@@ -91,6 +91,12 @@ def read_rows(sheet: Sheet, name: str) -> tuple[list[Row], list[Notice]]:
         message = f"Read {count(len(repeated), 'repeated row')} only once: trip {some(repeated)}."
         notices.append(Notice(kind="repeated-rows", level="info", message=message, trip_ids=tuple(repeated)))
     return rows, notices
+
+
+def _is_remark(texts: dict[str, str]) -> bool:
+    """A total, a row of units, a heading or a footnote: neither a time nor a stop."""
+    times, stops = texts["departure"] + texts["arrival"], texts["from_stop"] + texts["to_stop"]
+    return not any(map(str.isdigit, times)) and not any(map(str.isalnum, stops))
 
 
 def _decoded(sheet: Sheet) -> tuple[list[tuple[int, dict[str, object]]], list[Notice]]:
@@ -117,10 +123,11 @@ def _fields(
         column: unguarded(text, is_name=column.endswith("_name")) for column, text in texts.items()
     }
     known_faults = len(faults)
-    for column in COLUMNS:
-        if not texts[column]:
-            faults.append(_Fault(row_number, column, "is empty. Fill it in"))
-        elif column in readers:
+    if empty := [column for column in COLUMNS if not texts[column]]:
+        problem = "is empty. Fill it in" if len(empty) == 1 else "are empty. Fill them in"
+        faults.append(_Fault(row_number, listed(empty), problem))
+    for column in readers:
+        if texts[column]:
             try:
                 fields[column] = readers[column](cells[column])
             except ValueError as expected:
