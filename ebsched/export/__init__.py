@@ -1,1 +1,6 @@
-"""Plans written as files for people and other systems."""
+"""A plan as files for people and systems that never open the app."""
+
+from ebsched.export.download import Download
+from ebsched.export.formats import FORMATS, export_plan, render
+
+__all__ = ["FORMATS", "Download", "export_plan", "render"]

@@ -1,0 +1,106 @@
+"""Puts the report together. The template escapes every value; only the project's own code goes in unescaped."""
+
+from importlib.metadata import version
+from importlib.resources import files
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from plotly.offline import get_plotlyjs
+
+from ebsched.analysis import answer
+from ebsched.analysis.amounts import money, round_money, signed
+from ebsched.analysis.cost import YearlyCost
+from ebsched.analysis.reasons import reasons
+from ebsched.export.report import cards
+from ebsched.export.report.figures import Charts
+from ebsched.export.sheets import NOTICE_LABELS, costs, prices, summary_table
+from ebsched.plan import Plan
+
+NOT_MODELLED = (
+    "One depot, and no charging at terminals.",
+    "Deadheads are straight lines, stretched by the detour factor and driven at one speed.",
+    "Every trip runs on time, and uses the same energy for each kilometre.",
+    "One day is planned, and is taken to repeat. Spare buses, leave and rosters are not part of the counts.",
+)
+
+
+def report_bytes(plan: Plan) -> bytes:
+    templates = Environment(
+        loader=PackageLoader(__package__, "templates"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    assets = files(__package__) / "templates"
+    page = templates.get_template("report.html").render(
+        plan=plan,
+        subject=answer.subject(plan),
+        answer=answer.answer(plan),
+        proofs=(answer.proof(plan), answer.driver_proof(plan)),
+        headline=answer.headline_figures(plan),
+        reasons=reasons(plan),
+        notice_labels=NOTICE_LABELS,
+        totals=_totals(plan),
+        cost=_cost(plan),
+        charts=Charts(plan),
+        assumptions=answer.assumptions(plan),
+        prices=prices(plan),
+        not_modelled=NOT_MODELLED,
+        bus_cards=cards.bus_cards(plan),
+        duty_cards=cards.duty_cards(plan),
+        hours=cards.hour_marks(plan),
+        colours=cards.COLOURS,
+        version=version("ebsched"),
+        style=(assets / "report.css").read_text(encoding="utf-8"),
+        script=(assets / "report.js").read_text(encoding="utf-8"),
+        plotly=get_plotlyjs(),
+    )
+    return page.encode(errors="replace")
+
+
+def _totals(plan: Plan) -> dict[str, Any]:
+    table = summary_table(plan)
+    rows = []
+    for label, *values in table.itertuples(index=False):
+        decimals = int(isinstance(values[0], float))
+        cells = ["" if value is None else f"{value:,.{decimals}f}" for value in values[:2]]
+        cells += ["" if value is None else signed(value, decimals) for value in values[2:]]
+        rows.append((label, cells))
+    return {"columns": list(table.columns[1:]), "rows": rows}
+
+
+def _cost(plan: Plan) -> dict[str, Any]:
+    currency = plan.scenario.cost.currency
+    ours, theirs = costs(plan)
+    fleets = [ours, theirs] if theirs else [ours]
+
+    def row(label: str, amounts: list[float], unit: str | None = None, strong: bool = False) -> dict[str, Any]:
+        if unit is None:  # money, to the nearest thousand: the prices are no more exact than that
+            amounts = [round(amount, -3 if ours.total > 100_000 else 0) for amount in amounts]
+        cells = [money(amount, currency) if unit is None else f"{amount:,.0f}{unit}" for amount in amounts]
+        if len(amounts) > 1:
+            more = round(amounts[0]) - round(amounts[1])
+            cells.append(f"{signed(more)}{unit}" if unit is not None else "+" * (more > 0) + money(more, currency))
+        return {"label": label, "cells": cells, "strong": strong}
+
+    items = zip(*(fleet.items for fleet in fleets), strict=True)
+    return {
+        "sentence": _cost_sentence(ours, theirs, currency),
+        "rows": [
+            *(row(same[0].name, [item.per_year for item in same]) for same in items),
+            row("Total a year", [fleet.total for fleet in fleets], strong=True),
+            row("Buses to buy, with spares", [fleet.buses_to_buy for fleet in fleets], ""),
+            row("Chargers to buy", [fleet.chargers for fleet in fleets], ""),
+            row("Investment", [fleet.investment for fleet in fleets], strong=True),
+            row("CO₂ in operation, a year", [fleet.co2_tonnes for fleet in fleets], " t"),
+        ],
+    }
+
+
+def _cost_sentence(ours: YearlyCost, theirs: YearlyCost | None, currency: str) -> str:
+    sentence = f"The plan costs about {round_money(ours.total, currency)} a year"
+    if theirs is None:
+        return f"{sentence}."
+    more = ours.total - theirs.total
+    return f"{sentence}: {round_money(abs(more), currency)} {'more' if more > 0 else 'less'} than with diesel buses."

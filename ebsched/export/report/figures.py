@@ -1,0 +1,47 @@
+"""The app's charts, cut to the size of a printed page and ready to be embedded."""
+
+import json
+from collections.abc import Sequence
+from typing import Any, TypeVar
+
+import plotly.graph_objects as go
+
+from ebsched.charts.charge_curves import charge_curves
+from ebsched.charts.day_profile import day_profile
+from ebsched.charts.duty_gantt import duty_gantt
+from ebsched.charts.vehicle_gantt import vehicle_gantt
+from ebsched.plan import Plan
+
+WIDTH_PX = 900  # that of the page in report.css
+ROWS_A_PAGE = 60
+MOST_ROWS = 4 * ROWS_A_PAGE  # more would keep a browser busy for long, and each row is on its card anyway
+
+_FONT = {"family": "system-ui, 'Segoe UI', Roboto, Helvetica, Arial, sans-serif", "size": 12, "color": "#3B4454"}
+
+Row = TypeVar("Row")
+Chart = dict[str, Any]
+
+
+class Charts:
+    def __init__(self, plan: Plan) -> None:
+        self.most_rows = MOST_ROWS
+        self.profile = _embedded(day_profile(plan, height_px=260))
+        self.batteries = _embedded(charge_curves(plan)) if plan.scenario.bus.electric else None
+        self.buses = [_embedded(vehicle_gantt(plan, page, row_px=_row_px(plan.buses))) for page in _pages(plan.buses)]
+        self.duties = [
+            _embedded(duty_gantt(plan, page, row_px=_row_px(plan.duties), limits=True, every_hours=2))
+            for page in _pages(plan.duties)
+        ]
+
+
+def _pages(rows: Sequence[Row]) -> list[Sequence[Row]]:
+    return [rows[first : first + ROWS_A_PAGE] for first in range(0, min(len(rows), MOST_ROWS), ROWS_A_PAGE)]
+
+
+def _row_px(rows: Sequence[object]) -> int:
+    return 26 if len(rows) <= 12 else 18
+
+
+def _embedded(figure: go.Figure) -> Chart:
+    figure.update_layout(width=WIDTH_PX, font=_FONT, dragmode=False)
+    return json.loads(figure.to_json())

@@ -1,0 +1,120 @@
+"""The tables that a workbook and a set of CSV files share."""
+
+from collections.abc import Callable
+
+import pandas as pd
+
+from ebsched.analysis import answer, tables
+from ebsched.analysis.cost import YearlyCost, chargers_to_buy, price, yearly_cost
+from ebsched.figures import measure
+from ebsched.plan import Figures, Plan
+from ebsched.scenario import SETTINGS
+
+NOTICE_LABELS = {"severe": "Serious warning", "warning": "Warning", "info": "Note"}
+
+# Label, value, decimals.
+_FIGURES: tuple[tuple[str, Callable[[Figures], float | None], int], ...] = (
+    ("Buses", lambda day: day.buses, 0),
+    ("Drivers", lambda day: day.drivers, 0),
+    ("Blocks", lambda day: day.blocks, 0),
+    ("Pieces of work", lambda day: day.pieces, 0),
+    ("Drivers' work (h)", lambda day: sum(day.duty_work_s) / 3600, 1),
+    ("Service (km)", lambda day: day.service_km, 1),
+    ("Deadhead (km)", lambda day: day.deadhead_km, 1),
+    ("Deadhead share (%)", lambda day: 100 * day.deadhead_share, 1),
+    ("Energy (kWh)", lambda day: day.energy_kwh, 1),
+    ("Peak chargers", lambda day: day.peak_chargers, 0),
+    ("Lowest charge (%)", lambda day: day.lowest_soc_percent, 1),
+)
+
+
+def plan_sheets(plan: Plan) -> dict[str, pd.DataFrame]:
+    """Every table under its title. The titles are the same for every plan, so a script can rely on them."""
+    return {
+        "Summary": summary_table(plan),
+        "Notes": notes_table(plan),
+        "Assumptions": pd.DataFrame(answer.assumptions(plan) + prices(plan), columns=["Assumption", "Value"]),
+        "Cost": cost_table(plan),
+        "Buses": tables.buses_table(plan),
+        "Bus days": tables.legs_table(plan),
+        "Trips": tables.trips_table(plan),
+        "Charges": tables.charges_table(plan),
+        "Duties": tables.duties_table(plan),
+        "Duty days": tables.pieces_table(plan),
+    }
+
+
+def summary_table(plan: Plan) -> pd.DataFrame:
+    """The day's totals as numbers, beside the conventional fleet's where the plan has them."""
+    ours, theirs, summary = measure(plan), plan.conventional, plan.summary
+    trips = len(plan.trips)
+    rows: list[tuple[str, float | None, float | None]] = [("Trips", trips, trips)]
+    for label, value, decimals in _FIGURES:
+        rows.append((label, _rounded(value(ours), decimals), _rounded(theirs and value(theirs), decimals)))
+    rows += [
+        ("Chargers to install", chargers_to_buy(plan) if plan.scenario.bus.electric else None, None),
+        ("Night shortfall (kWh)", round(summary.night_shortfall_kwh, 1) if plan.scenario.bus.electric else None, None),
+        ("Lower bound on buses", summary.buses_lower_bound, None),
+        ("Lower bound on drivers, for these blocks", summary.drivers_lower_bound, None),
+    ]
+    return _compared(plan, "Figure", [row for row in rows if row[1] is not None])
+
+
+def notes_table(plan: Plan) -> pd.DataFrame:
+    """The answer in words, then every warning."""
+    rows = [
+        ("Planned", answer.subject(plan)),
+        ("Answer", answer.answer(plan)),
+        ("Buses", answer.proof(plan)),
+        ("Drivers", answer.driver_proof(plan)),
+        *((NOTICE_LABELS[notice.level], notice.message) for notice in plan.notices),
+    ]
+    return pd.DataFrame(rows, columns=["About", "Note"])
+
+
+def costs(plan: Plan) -> tuple[YearlyCost, YearlyCost | None]:
+    """A year of the plan, and of the conventional fleet that it is compared with."""
+    scenario = plan.scenario
+    return yearly_cost(plan), plan.conventional and price(plan.conventional, scenario, scenario.cost)
+
+
+def cost_table(plan: Plan) -> pd.DataFrame:
+    currency = plan.scenario.cost.currency
+
+    def amounts(cost: YearlyCost) -> dict[str, float]:
+        return {
+            **{f"{item.name} ({currency} a year)": round(item.per_year) for item in cost.items},
+            f"Total ({currency} a year)": round(cost.total),
+            "Buses to buy, with spares": cost.buses_to_buy,
+            f"Investment ({currency})": round(cost.investment),
+            "CO₂ in operation (t a year)": round(cost.co2_tonnes, 1),
+        }
+
+    ours, theirs = costs(plan)
+    others = amounts(theirs) if theirs else {}
+    table = _compared(plan, "Estimate", [(label, value, others.get(label)) for label, value in amounts(ours).items()])
+    for heading, cost in zip(table.columns[1:3], (ours, theirs), strict=False):
+        if cost is not None:
+            table[f"{heading}: worked out as"] = pd.Series([item.formula for item in cost.items])
+    return table
+
+
+def prices(plan: Plan) -> list[tuple[str, str]]:
+    """The settings behind the cost, as (label, text)."""
+    entries = (entry for entry in SETTINGS.values() if entry.section == "cost" and entry.name != "currency")
+    return [(entry.label, answer.setting_text(plan.scenario, entry.key)) for entry in entries]
+
+
+def _compared(plan: Plan, heading: str, rows: list[tuple[str, float | None, float | None]]) -> pd.DataFrame:
+    columns = [heading, plan.scenario.bus.kind.capitalize()]
+    if plan.conventional is None or not plan.scenario.bus.electric:
+        return pd.DataFrame([row[:2] for row in rows], columns=columns, dtype=object)
+    compared = [
+        (label, ours, theirs, None if ours is None or theirs is None else round(ours - theirs, 1))
+        for label, ours, theirs in rows
+    ]
+    return pd.DataFrame(compared, columns=[*columns, "Conventional", "Difference"], dtype=object)
+
+
+def _rounded(value: float | None, decimals: int) -> float | None:
+    return None if value is None else round(value, decimals or None)

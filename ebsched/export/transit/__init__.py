@@ -1,0 +1,1 @@
+"""Exports for the next system along, which refer to the source feed: GTFS with blocks, and TODS."""

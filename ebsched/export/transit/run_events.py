@@ -1,0 +1,81 @@
+"""A duty as TODS sees it: events that follow one another without a gap in time or place."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from ebsched.figures import Span, duty_account, in_depot
+from ebsched.plan import Duty, Leg, Plan
+
+_BETWEEN_PIECES = {"travel": "Travel", "break": "Break", "wait": "Changeover"}
+
+# The place that a bus on this leg is nearest to at this time.
+Locator = Callable[[Leg, int], str]
+
+
+class Event(NamedTuple):
+    kind: str  # TODS's event_type
+    start_s: int
+    end_s: int
+    origin: str
+    destination: str
+    piece: int | None = None  # counted from 1 within the duty
+    bus: str | None = None
+    leg: Leg | None = None  # the trip or deadhead, of which the event may be only a part
+
+
+def deadhead_kind(plan: Plan, leg: Leg) -> str:
+    return "pull-out" if in_depot(plan, leg.origin) else "pull-in" if in_depot(plan, leg.destination) else "deadhead"
+
+
+def duty_events(plan: Plan, duty: Duty, locate: Locator, zero_length_legs: set[int]) -> list[Event]:
+    """`zero_length_legs` collects those already given to a driver, since one may lie where two pieces meet."""
+    events: list[Event] = []
+    gap: list[Span] = []
+    piece = 0
+    for span in duty_account(plan, duty).spans:
+        if span.kind != "drive":
+            gap.append(span)
+            continue
+        piece += 1
+        driven = [event._replace(piece=piece) for event in _piece_events(plan, span, locate, zero_length_legs)]
+        if events:
+            events += _between(plan, events[-1], driven[0], gap)
+        events += driven
+        gap = []
+    return events
+
+
+def _piece_events(plan: Plan, piece: Span, locate: Locator, zero_length_legs: set[int]) -> Iterator[Event]:
+    assert piece.bus is not None
+    time_s, place = piece.start_s, None
+    for leg in plan.buses_by_id[piece.bus].legs:
+        start_s, end_s = max(leg.start_s, piece.start_s), min(leg.end_s, piece.end_s)
+        if start_s > end_s or (start_s == end_s and leg.start_s < leg.end_s):
+            continue
+        if start_s == end_s:
+            if leg.kind == "charge" or id(leg) in zero_length_legs:
+                continue
+            zero_length_legs.add(id(leg))
+        origin = leg.origin if start_s == leg.start_s else locate(leg, start_s)
+        destination = leg.destination if end_s == leg.end_s else locate(leg, end_s)
+        if start_s > time_s or place not in (None, origin):  # stops within 200 m are joined without a deadhead
+            yield Event("Layover", time_s, start_s, place or piece.origin, origin, bus=piece.bus)
+        if leg.kind == "charge":
+            yield Event("Charging", start_s, end_s, origin, destination, bus=piece.bus)
+        else:
+            kind = "Trip" if leg.kind == "trip" else deadhead_kind(plan, leg).capitalize()
+            yield Event(kind, start_s, end_s, origin, destination, bus=piece.bus, leg=leg)
+        time_s, place = end_s, destination
+    if time_s < piece.end_s or place is None:
+        yield Event("Layover", time_s, piece.end_s, place or piece.origin, place or piece.origin, bus=piece.bus)
+
+
+def _between(plan: Plan, last: Event, following: Event, gap: list[Span]) -> Iterator[Event]:
+    place = last.destination
+    for span in gap:
+        # The published rules know neither breaks nor travel, so the file claims neither.
+        kind = _BETWEEN_PIECES[span.kind] if plan.scenario.crew.operational else "Between pieces"
+        yield Event(kind, span.start_s, span.end_s, place, following.origin)
+        place = following.origin
+    if place != following.origin:
+        yield Event("Changeover", last.end_s, following.start_s, place, following.origin)
