@@ -2,6 +2,7 @@
 
 import io
 import lzma
+import re
 import struct
 import zipfile
 import zlib
@@ -21,6 +22,7 @@ DEEPEST_FOLDER = 3
 MOST_FOLDER_ENTRIES = 20_000
 GTFS_CORE = ("stop_times", "trips", "stops", "routes")
 
+_KEPT = re.compile(r"(?i)licen[cs]e|copying|read_?me|terms|locations\.geojson")  # beside the tables, and not one
 # What the zip reader and its decompressors raise on damaged, encrypted or exotic archives.
 _UNREADABLE = (
     zipfile.BadZipFile,
@@ -41,6 +43,7 @@ class Member:
     path: PurePosixPath  # for telling files apart and for messages only
     size_bytes: int
     opener: Callable[[], IO[bytes]]
+    packed: bool = True  # in a zip, whose every file belongs to the feed; a folder may hold anything
 
     def blocks(self) -> Iterator[bytes]:
         try:
@@ -52,6 +55,16 @@ class Member:
 
     def content(self) -> bytes:
         return b"".join(self.blocks())
+
+
+@dataclass(frozen=True)
+class FeedFiles:
+    tables: dict[str, Member]  # by lower-case name without ending
+    others: tuple[Member, ...]  # that travel with the feed, such as its licence
+
+    @property
+    def whole(self) -> bool:
+        return self.tables.keys() >= set(GTFS_CORE)
 
 
 def zip_members(content: bytes, name: str) -> list[Member]:
@@ -74,7 +87,12 @@ def folder_members(folder: Path) -> list[Member]:
     for _ in range(DEEPEST_FOLDER + 1):
         entries = [entry for parent in level for entry in sorted(parent.iterdir()) if not _is_litter(entry.name)]
         members += [
-            Member(PurePosixPath(entry.relative_to(folder).as_posix()), entry.stat().st_size, partial(entry.open, "rb"))
+            Member(
+                PurePosixPath(entry.relative_to(folder).as_posix()),
+                entry.stat().st_size,
+                partial(entry.open, "rb"),
+                False,
+            )
             for entry in entries
             if entry.is_file()
         ]
@@ -85,31 +103,36 @@ def folder_members(folder: Path) -> list[Member]:
     return members
 
 
-def find_feed(members: list[Member], name: str) -> dict[str, Member]:
-    """The files of the one GTFS feed among the members, by table name. Empty if there is none."""
-    feeds = _search(members, name, depth=0, budget=[MAX_UNPACKED_BYTES, MAX_UPLOAD_BYTES])
-    whole = {where: files for where, files in feeds.items() if files.keys() >= set(GTFS_CORE)}
+def find_feed(members: list[Member], name: str) -> FeedFiles | None:
+    """The files of the one GTFS feed among the members, if there is one."""
+    feeds = _search(members, name, depth=0, budget=_Budget())
+    whole = {where: files for where, files in feeds.items() if files.whole}
     if len(whole) > 1:
-        raise InputError(f"{name} holds {len(whole)} feeds: {some(map(quoted, whole), 8)}. Unpack it and choose one.")
-    return max((whole or feeds).values(), key=len, default={})
+        raise InputError(f"{name} holds more than one feed: {some(map(quoted, whole), 8)}. Unpack it and choose one.")
+    return max((whole or feeds).values(), key=lambda files: len(files.tables), default=None)
 
 
-def _search(members: list[Member], name: str, depth: int, budget: list[int]) -> dict[str, dict[str, Member]]:
-    """`budget` holds the bytes still allowed: unpacked in all, and of inner archives, which are held in memory."""
-    budget[0] -= sum(member.size_bytes for member in members)
-    if budget[0] < 0:
+@dataclass
+class _Budget:
+    unpacked_bytes: int = MAX_UNPACKED_BYTES
+    inner_zip_bytes: int = MAX_UPLOAD_BYTES  # these are held in memory
+
+
+def _search(members: list[Member], name: str, depth: int, budget: _Budget) -> dict[str, FeedFiles]:
+    budget.unpacked_bytes -= sum(member.size_bytes for member in members if member.packed or _table_name(member))
+    if budget.unpacked_bytes < 0:
         raise InputError(
             f"{name} unpacks to over {size_text(MAX_UNPACKED_BYTES)}, which is the limit. "
             "Cut the feed down to the agency or the lines to plan."
         )
     feeds = _feeds_among(members)
-    if any(files.keys() >= set(GTFS_CORE) for files in feeds.values()):
+    if any(files.whole for files in feeds.values()):
         return feeds
     for inner in (member for member in members if member.path.suffix.lower() == ".zip"):
         if depth == MAX_NESTING:
             raise InputError(f"{name} has archives nested more than {MAX_NESTING} deep. Unpack it and choose the feed.")
-        budget[1] -= inner.size_bytes
-        if budget[1] < 0:
+        budget.inner_zip_bytes -= inner.size_bytes
+        if budget.inner_zip_bytes < 0:
             raise InputError(f"{name} holds over {size_text(MAX_UPLOAD_BYTES)} of zips. Unpack it and choose the feed.")
         found = _search(zip_members(inner.content(), inner.path.name), name, depth + 1, budget)
         feeds |= {str(inner.path / where): files for where, files in found.items()}
@@ -118,24 +141,25 @@ def _search(members: list[Member], name: str, depth: int, budget: list[int]) -> 
     return feeds
 
 
-def _feeds_among(members: list[Member]) -> dict[str, dict[str, Member]]:
+def _feeds_among(members: list[Member]) -> dict[str, FeedFiles]:
     """The nearest folders that hold GTFS files. A deeper copy beside a whole feed is a backup."""
-    folders: dict[PurePosixPath, dict[str, Member]] = defaultdict(dict)
-    for member in sorted(members, key=lambda member: member.path.suffix.lower() == ".txt"):
-        if member.path.name.lower() == "locations.geojson":
-            folders[member.path.parent]["locations.geojson"] = member
-        elif member.path.suffix.lower() in (".txt", ".csv"):
-            table = member.path.name.lower().partition(".")[0].strip()
-            if member.path.name.lower().count(".") == 1 or member.path.name.lower() in _doubled_endings(table):
-                folders[member.path.parent][table] = member
-    feeds = {folder: files for folder, files in folders.items() if len(files.keys() & set(GTFS_CORE)) >= 2}
-    whole = [folder for folder, files in feeds.items() if files.keys() >= set(GTFS_CORE)]
-    return {str(folder): files for folder, files in feeds.items() if not any(top in folder.parents for top in whole)}
+    folders = defaultdict(list)
+    for member in sorted(members, key=lambda member: member.path.suffix.lower() == ".txt"):  # .txt beats .csv
+        folders[member.path.parent].append(member)
+    feeds = {}
+    for folder, files in folders.items():
+        tables = {table: member for member in files if (table := _table_name(member))}
+        others = (file for file in files if not _table_name(file) and (file.packed or _KEPT.match(file.path.name)))
+        if len(tables.keys() & set(GTFS_CORE)) >= 2:
+            feeds[folder] = FeedFiles(tables, tuple(others))
+    whole = {folder for folder, files in feeds.items() if files.whole}
+    return {str(folder): files for folder, files in feeds.items() if whole.isdisjoint(folder.parents)}
 
 
-def _doubled_endings(table: str) -> tuple[str, ...]:
-    """What saving makes of a name where the system hides endings."""
-    return f"{table}.txt.txt", f"{table}.txt.csv", f"{table}.csv.txt"
+def _table_name(member: Member) -> str | None:
+    """Also of stops.csv, and of stops.txt.txt, which saving makes where the system hides endings."""
+    match = re.fullmatch(r"\s*([a-z0-9_]+)\s*(\.txt|\.csv){1,2}", member.path.name.lower())
+    return match[1] if match and not _KEPT.match(member.path.name) else None
 
 
 def _open_entry(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> IO[bytes]:

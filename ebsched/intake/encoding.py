@@ -45,7 +45,8 @@ _CODE_PAGES = {
     "cp737": "Greek",
 }
 
-# South, north, west, east. Rough boxes do: a local code page only wins among those that give well-formed words.
+# South, north, west, east; of two that overlap, the first is likelier. Rough boxes do, since a local code page only
+# wins among those that give well-formed words.
 _REGIONS = (
     ((34, 41.8, 19.3, 28.3), "Greek"),
     ((34.4, 35.8, 32, 34.7), "Greek"),
@@ -53,8 +54,8 @@ _REGIONS = (
     ((29.4, 33.4, 34.2, 35.9), "Hebrew"),
     ((12, 38, -17, 63), "Arabic"),
     ((53.9, 59.7, 20.9, 28.3), "Baltic"),
-    ((42, 54.9, 13.5, 29.7), "Central European"),
-    ((48.5, 51.1, 12.1, 13.5), "Central European"),
+    ((42, 54.9, 13.9, 29.7), "Central European"),
+    ((48.5, 51.1, 12.1, 13.9), "Central European"),
     ((41, 78, 19, 180), "Cyrillic"),
     ((5.6, 20.5, 97.3, 105.7), "Thai"),
     ((8.4, 23.4, 102, 109.5), "Vietnamese"),
@@ -132,12 +133,12 @@ def _likeliest(sample: bytes, near: tuple[float, float] | None) -> str:
     oddities = {page: _oddities(sample.decode(page, "replace"), page) for page in _CODE_PAGES}
     slack = sum(byte > 127 for byte in sample) / 50  # real names hold the odd symbol too
     well_formed = [page for page, count in oddities.items() if count <= min(oddities.values()) + slack]
-    local = {
+    local = [
         script
         for (south, north, west, east), script in _REGIONS
         if near and south <= near[0] <= north and west <= near[1] <= east
-    }
-    likely = [page for page in well_formed if _CODE_PAGES[page] in local] or well_formed
+    ]
+    likely = [page for script in local for page in well_formed if _CODE_PAGES[page] == script] or well_formed
     if len(likely) == 1 or _CODE_PAGES[likely[0]] in _LATIN_SCRIPT:
         return min(likely, key=oddities.__getitem__) if local else likely[0]
     from charset_normalizer import from_bytes  # letter frequencies tell whole alphabets apart

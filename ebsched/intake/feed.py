@@ -70,7 +70,7 @@ class Feed(ABC):
         raise self._not_gtfs()
 
     def gtfs_files(self) -> dict[str, bytes]:
-        """The feed's tables and its locations.geojson as they came, under names such as "stops.txt"."""
+        """The feed's files as they came: its tables under names such as "stops.txt", and others such as its licence."""
         raise self._not_gtfs()
 
     def service_dates(self) -> dict[str, set[datetime.date]]:

@@ -16,6 +16,7 @@ from ebsched.intake.table.feed import TableFeed
 from ebsched.intake.table.sheet import csv_sheet, workbook_sheet
 from ebsched.intake.wording import quoted, some
 from ebsched.progress import Run
+from ebsched.timetable import Place
 
 _REPACK = "Unpack it, and choose the folder or pack it as a zip."
 _OTHER_FORMATS = (
@@ -40,9 +41,7 @@ def open_feed(path: PathLike | None = None, *, run: Run | None = None) -> Feed:
     """Open a GTFS zip or folder, or a trip table (CSV or xlsx). Without a path, the demo. Raises InputError."""
     run = run or Run()
     if path is None:
-        from ebsched.intake.gtfs.feed import GtfsFeed
-
-        feed: Feed = GtfsFeed(find_feed(folder_members(DEMO_FOLDER), DEMO_NAME), DEMO_NAME, run, DEMO_DEPOT)
+        feed = _from_members(folder_members(DEMO_FOLDER), DEMO_NAME, run, DEMO_DEPOT)
     else:
         feed = _from_path(Path(path), run)
     feed.path = Path(DEMO_FOLDER if path is None else path).resolve()
@@ -99,11 +98,11 @@ def _from_bytes(content: bytes, name: str, run: Run) -> Feed:
     return TableFeed(csv_sheet(content, name), name)
 
 
-def _from_members(members: list[Member], name: str, run: Run) -> Feed:
+def _from_members(members: list[Member], name: str, run: Run, demo_depot: Place | None = None) -> Feed:
     if files := find_feed(members, name):
         from ebsched.intake.gtfs.feed import GtfsFeed
 
-        return GtfsFeed(files, name, run)
+        return GtfsFeed(files, name, run, demo_depot)
     names = [member.path.name for member in members]
     if "mimetype" in names or "workbook.bin" in names:
         raise InputError(f"{name} is a document in a format that is not read. Save it as xlsx or CSV.")

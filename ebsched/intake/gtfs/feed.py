@@ -2,12 +2,11 @@
 
 import datetime
 from collections import Counter, defaultdict
-from collections.abc import Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 from ebsched.errors import InputError
-from ebsched.intake.archive import Member
+from ebsched.intake.archive import FeedFiles
 from ebsched.intake.demo import DEMO_NOTICE
 from ebsched.intake.feed import DateChoice, Feed, Line, LineChoice, as_date, as_lines
 from ebsched.intake.gtfs.calendar import busiest_day
@@ -30,10 +29,10 @@ if TYPE_CHECKING:
 class GtfsFeed(Feed):
     kind = "gtfs"
 
-    def __init__(self, files: Mapping[str, Member], name: str, run: Run, demo_depot: Place | None = None) -> None:
+    def __init__(self, files: FeedFiles, name: str, run: Run, demo_depot: Place | None = None) -> None:
         self.name, self.illustrative = name, demo_depot is not None
         self._files, self._depot = files, demo_depot
-        tables, self._code_page, notices = read_tables(files, name, run.part(0, 0.9))
+        tables, self._code_page, notices = read_tables(files.tables, name, run.part(0, 0.9))
         run.report(0.9, "Putting the trips together")
         self._stops = Stops(tables["stops"])
         self._routes = Routes(tables["routes"], tables["agency"], name)
@@ -100,10 +99,12 @@ class GtfsFeed(Feed):
     def gtfs_tables(self) -> "dict[str, pd.DataFrame]":
         from ebsched.intake.gtfs.frames import read_frames
 
-        return read_frames(self._files, self._code_page)
+        return read_frames(self._files.tables, self._code_page)
 
     def gtfs_files(self) -> dict[str, bytes]:
-        return {name if "." in name else f"{name}.txt": member.content() for name, member in self._files.items()}
+        files = {member.path.name: member for member in self._files.others}
+        files |= {f"{table}.txt": member for table, member in self._files.tables.items()}
+        return {name: member.content() for name, member in files.items()}
 
     def service_dates(self) -> dict[str, set[datetime.date]]:
         return self._trips.calendar.dates_by_service()

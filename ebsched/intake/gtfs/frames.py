@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from ebsched.errors import InputError
 from ebsched.intake.archive import Member
 from ebsched.intake.cells import trimmed
 from ebsched.intake.encoding import is_legacy, mended
@@ -15,12 +16,14 @@ def read_frames(files: Mapping[str, Member], code_page: str) -> dict[str, pd.Dat
     """Decoded and trimmed, with decimal points, and without blank or repeated rows."""
     frames = {}
     for table, member in files.items():
-        if table.endswith(".geojson"):
-            continue
         key = next(iter(SCHEMA[table][0]), None) if table in SCHEMA else None
-        records = Records(member, key)
-        if records.header:
-            frames[table] = _frame(records, key, code_page)
+        try:
+            records = Records(member, key)
+            if records.header:
+                frames[table] = _frame(records, key, code_page)
+        except InputError:
+            if table in SCHEMA:  # any other .txt may well be no table
+                raise
     return frames
 
 

@@ -1,0 +1,19 @@
+"""What was read from the timetable: its lines, its days, the chosen trips, and every warning."""
+
+import streamlit as st
+
+from ebsched.ui import data_view, page
+
+session = page.start("Data", "What was read from the timetable. Check it here before you trust a plan.")
+
+alarm = st.container()  # above all else, though it is filled once the trips are read
+if session.feed and not session.saved_trips:
+    data_view.overview(session, session.feed)
+
+timetable = page.timetable()
+own, rest = data_view.gathered_notices(session, timetable)
+with alarm:
+    data_view.severe_notices([*own, *rest])
+data_view.line_chart(timetable)
+data_view.trips(timetable)
+data_view.warnings(timetable, own, rest)
