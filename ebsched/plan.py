@@ -51,6 +51,7 @@ class Summary(Record):
     night_shortfall_kwh: float = 0.0
     chargers_for_night: int | None = None  # the chargers that would end a shortfall, if any number would
     chargers_needed: int | None = None  # the fewest found that keep this fleet and refill it, once searched for
+    chargers_lower_bound: int | None = None  # fewer refill no plan with this many buses
 
     @property
     def buses_proven(self) -> bool:

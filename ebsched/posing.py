@@ -2,21 +2,20 @@
 
 from ebsched.errors import InputError
 from ebsched.intake.depot import locate_depot
+from ebsched.intake.limits import MAX_TRIPS_IN_PLAN
 from ebsched.optimize.engines import choose_engine
 from ebsched.problem import Problem
 from ebsched.scenario import Scenario
 from ebsched.timetable import Timetable
-
-MOST_TRIPS = 20_000
 
 
 def pose(timetable: Timetable, scenario: Scenario | None = None) -> Problem:
     """Check the size, place the depot, and record in the scenario which lines and day were read."""
     if not timetable.trips:
         raise InputError("The timetable has no trips. Choose lines and a day with service.")
-    if len(timetable.trips) > MOST_TRIPS:
+    if len(timetable.trips) > MAX_TRIPS_IN_PLAN:
         raise InputError(
-            f"{len(timetable.trips):,} trips are too many for one plan; the limit is {MOST_TRIPS:,}. "
+            f"{len(timetable.trips):,} trips are too many for one plan; the limit is {MAX_TRIPS_IN_PLAN:,}. "
             "Choose fewer lines, such as those of one depot."
         )
     scenario = _with_service(scenario or Scenario(), timetable)

@@ -8,7 +8,7 @@ from ebsched.terminal.options import Day, Lines, TimetablePath, scenario_from
 from ebsched.terminal.output import complain, plain, progress_bar, say_table, warn
 
 if TYPE_CHECKING:
-    from ebsched.intake import Feed
+    from ebsched.intake import Feed, Line
 
 
 def lines(timetable: TimetablePath = None, date: Day = None) -> None:
@@ -18,13 +18,12 @@ def lines(timetable: TimetablePath = None, date: Day = None) -> None:
 
     day = scenario_from(day=date).service.date
     feed = read_feed(timetable)
-    found = feed.lines(day)
-    warn(feed.notices)
+    warn(feed.notices_on(day))
     if feed.default_date is not None:
         complain(f"{feed.name}: service on {day_name(day or feed.default_date)}.")
     rows = [
-        (line.key, line.long_name, f"{line.trips}", f"{line.km:.0f}", clock(line.first_s), clock(line.last_s))
-        for line in found
+        (line.key, _title(line), f"{line.trips}", f"{line.km:.0f}", clock(line.first_s), clock(line.last_s))
+        for line in feed.lines(day)
     ]
     say_table(("Line", "Name", "Trips", "km", "First", "Last"), rows, left=2)
 
@@ -47,3 +46,7 @@ def read_feed(path: Path | None) -> "Feed":
 
     with progress_bar() as show:
         return open_feed(path, run=Run(show))
+
+
+def _title(line: "Line") -> str:
+    return line.long_name if line.key == line.name else f"{line.name}: {line.long_name}".removesuffix(": ")

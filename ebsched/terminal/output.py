@@ -33,6 +33,7 @@ def say(text: str = "") -> None:
 
 
 def complain(text: str) -> None:
+    sys.stdout.flush()  # keeps the order when both streams go to one file
     print(plain(text), file=sys.stderr)
 
 

@@ -46,6 +46,7 @@ def solve(
 
 def _describe(plan: "Plan") -> None:
     from ebsched.analysis import answer
+    from ebsched.analysis.reasons import reasons
     from ebsched.timetable import clock
     from ebsched.words import count
 
@@ -53,6 +54,9 @@ def _describe(plan: "Plan") -> None:
     say()
     for sentence in (answer.answer(plan), answer.proof(plan), answer.driver_proof(plan)):
         say(sentence)
+    say()
+    for topic, text in reasons(plan):
+        say(f"{topic}: {text}")
     say()
     figures = [(figure.label, figure.value, figure.conventional or "") for figure in answer.headline_figures(plan)]
     say_table(("", plan.scenario.bus.kind.capitalize(), "Conventional" if plan.conventional else ""), figures)
