@@ -53,7 +53,7 @@ def solve_with_chargers(window: Window, booked: Occupancy, limit: int, seed: int
         shares[crowded] *= SLOWDOWN
     if not last and window.objective.end_per_kwh > 0:
         diary.book_what_is_free()
-    ways = {row: PARK for row in window.trip_rows} | {stay.after: stay.way for stay in diary.stays}
+    ways = dict.fromkeys(window.trip_rows, PARK) | {stay.after: stay.way for stay in diary.stays}
     spans = {stay.before: stay.charge for stay in diary.stays if stay.charge}
     end_spans = {} if last else diary.book_end_charges()
     return Answer(chains, ways, frozenset(end_spans), charge_spans=spans | end_spans)

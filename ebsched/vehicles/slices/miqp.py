@@ -126,7 +126,7 @@ def _first_fit(window: Window) -> list[Route]:
 
 
 def _new_buses_needed(window: Window, known: list[Route], fewest: int) -> int:
-    """No optimum has more: it uses at least `fewest` buses, pays twice for a new one, and costs no more than `known`."""
+    """No optimum has more: it uses at least `fewest` buses, pays twice for a new one, and beats `known` or ties."""
     if not known:
         return len(window.trips)
     cost = sum(1 + (route[0][1] == HOME) for route in known if len(route) > 1)
