@@ -71,3 +71,13 @@ def bus_preset(length: str, weather: str) -> Preset:
 
 
 BUSES = tuple(bus_preset(length, weather) for length in BUS_LENGTHS for weather in WEATHERS)
+
+
+def weather_presets(scenario: Scenario) -> tuple[Preset, ...]:
+    """Consumption alone, in each of WEATHERS, for the length of bus whose diesel use the scenario is nearest to."""
+    litres = scenario.cost.diesel_litres_per_100_km
+    length = min(BUS_LENGTHS, key=lambda length: abs(_COSTS[length]["cost.diesel_litres_per_100_km"] - litres))
+    return tuple(
+        Preset(weather, f"{kwh_per_km} kWh/km for a bus of {length}.", {"bus.kwh_per_km": kwh_per_km})
+        for weather, kwh_per_km in zip(WEATHERS, _KWH_PER_KM[length], strict=True)
+    )
