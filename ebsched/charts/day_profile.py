@@ -6,6 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import NDArray
 
+from ebsched.analysis.reasons import busiest_moment
 from ebsched.charts import palette
 from ebsched.charts.style import HOUR_S, day_span, new_figure, time_axis
 from ebsched.figures import bus_waits
@@ -13,52 +14,58 @@ from ebsched.plan import Plan
 from ebsched.timetable import clock
 from ebsched.words import count
 
-STEP_S = 60
+BAR_MINUTES = 15
+COLOURS = {
+    "In service": palette.TRIP,
+    "Waiting": palette.WAIT,
+    "Deadhead": palette.DEADHEAD,
+    "Charging": palette.CHARGE,
+}
 
 
 def day_profile(plan: Plan, height_px: int = 300) -> go.Figure:
-    """Stacked, minute by minute. What is left under the fleet's line is parked."""
-    span_s = day_span(plan)
-    axis = time_axis(span_s, every_hours=3)
-    times_s = np.arange(axis["range"][0] * HOUR_S, axis["range"][1] * HOUR_S + 1, STEP_S)
-    counts = activity_counts(plan, times_s)
-    # Only the minutes at which something changes are drawn.
-    changes = np.diff(np.array(list(counts.values())), prepend=-1).any(axis=0)
-    changes[-1] = True
+    """Each quarter-hour's average, stacked. What is left under the fleet's line is parked."""
+    axis = time_axis(day_span(plan), every_hours=3)
+    times_s = np.arange(axis["range"][0] * HOUR_S + 30, axis["range"][1] * HOUR_S, 60)
+    starts_s = times_s[::BAR_MINUTES] - 30
+    averages = {
+        name: buses.reshape(-1, BAR_MINUTES).mean(axis=1).round(2)
+        for name, buses in activity_counts(plan, times_s).items()
+        if buses.any()
+    }
+    tooltips = [
+        f"<b>{clock(start_s)}–{clock(start_s + 60 * BAR_MINUTES)}</b>, on average"
+        + "".join(f"<br>{name}: {round(buses[bar], 1):g}" for name, buses in averages.items())
+        for bar, start_s in enumerate(starts_s)
+    ]
     fleet = len(plan.buses)
     figure = new_figure(
         height_px,
-        xaxis=axis,
-        yaxis={"title": {"text": "Buses"}, "range": [0, fleet * 1.12], "fixedrange": True} | _whole_ticks(fleet),
-        hovermode="x",
+        barmode="stack",
+        bargap=0.12,
+        margin={"l": 30},
+        xaxis=axis | {"showgrid": False},
+        yaxis={"range": [0, fleet * 1.13], "fixedrange": True, "dtick": 1 if fleet <= 6 else None},
     )
-    colours = (palette.TRIP, palette.WAIT, palette.DEADHEAD, palette.CHARGE)
-    hours = np.round(times_s[changes] / HOUR_S, 4)
-    for (name, buses), colour in zip(counts.items(), colours, strict=True):
-        if buses.any():
-            figure.add_scatter(
-                x=hours,
-                y=buses[changes],
-                name=name,
-                mode="lines",
-                stackgroup="buses",
-                fillcolor=colour,
-                line={"width": 0, "shape": "hv"},
-                hoverinfo="skip",
-            )
-    tooltips = [
-        "<br>".join([f"<b>{clock(times_s[at])}</b>", *(f"{name}: {n[at]}" for name, n in counts.items() if n.any())])
-        for at in np.flatnonzero(changes)
-    ]
-    total = sum(buses[changes] for buses in counts.values())
+    hours = (starts_s + 30 * BAR_MINUTES) / HOUR_S
+    for name, buses in averages.items():
+        marker = {"color": COLOURS[name], "line": {"width": 0}}
+        figure.add_bar(x=hours, y=buses, name=name, marker=marker, hovertext=tooltips, hoverinfo="text")
+    trips, peak_s = busiest_moment(plan)
     figure.add_scatter(
-        x=hours, y=total, mode="lines", line={"width": 0}, hovertext=tooltips, hoverinfo="text", showlegend=False
+        x=[peak_s / HOUR_S],
+        y=[trips],
+        name="Peak",
+        mode="markers",
+        marker={"symbol": "diamond", "size": 9, "color": "white", "line": {"color": palette.INK, "width": 1.5}},
+        hovertext=f"{count(trips, 'trip')} under way at {clock(peak_s)}",
+        hoverinfo="text",
     )
     figure.add_hline(
         fleet,
         line={"color": palette.MUTED, "dash": "dot", "width": 1.5},
         annotation={"text": f"Fleet: {count(fleet, 'bus', 'buses')}", "font": {"color": palette.MUTED}},
-        annotation_position="top left",
+        annotation_position="top right",
     )
     return figure
 
@@ -82,7 +89,3 @@ def activity_counts(plan: Plan, times_s: NDArray[np.int64]) -> dict[str, NDArray
 def _under_way(spans_s: Iterable[tuple[int, int]], times_s: NDArray[np.int64]) -> NDArray[np.int64]:
     starts_s, ends_s = np.sort(np.array(list(spans_s), dtype=np.int64).reshape(-1, 2), axis=0).T
     return np.searchsorted(starts_s, times_s, "right") - np.searchsorted(ends_s, times_s, "right")
-
-
-def _whole_ticks(most: int) -> dict[str, int]:
-    return {"dtick": 1} if most <= 6 else {}

@@ -5,12 +5,13 @@ from collections.abc import Sequence
 import plotly.graph_objects as go
 
 from ebsched.charts.charge_curves import charge_curves
-from ebsched.charts.style import BOTTOM_MARGIN_PX, TOP_MARGIN_PX
+from ebsched.charts.gantt import FOOT_PX, HEAD_PX
+from ebsched.charts.style import TOP_MARGIN_PX
 from ebsched.charts.vehicle_gantt import vehicle_gantt
 from ebsched.plan import Bus, Plan
 
 CURVES_PX = 120
-GAP_PX = 34  # holds the clock
+GAP_PX = 28  # holds the clock
 
 
 def fleet_day(plan: Plan, buses: Sequence[Bus], picked: str | None) -> go.Figure:
@@ -18,14 +19,14 @@ def fleet_day(plan: Plan, buses: Sequence[Bus], picked: str | None) -> go.Figure
     if not plan.scenario.bus.electric:
         return figure
     curves = charge_curves(plan, buses, picked=picked)
-    rows_px = figure.layout.height - TOP_MARGIN_PX - BOTTOM_MARGIN_PX
+    rows_px = figure.layout.height - HEAD_PX - FOOT_PX
     plot_px = rows_px + GAP_PX + CURVES_PX
     figure.add_traces([trace.update(yaxis="y2") for trace in curves.data])
     return figure.update_layout(
-        height=plot_px + TOP_MARGIN_PX + 8,
-        margin={"b": 8},
+        height=plot_px + TOP_MARGIN_PX + FOOT_PX,
+        margin={"t": TOP_MARGIN_PX},
         hovermode="closest",
-        xaxis={"anchor": "y2"},
+        xaxis={"anchor": "y2", "side": "bottom"},
         yaxis={"domain": [0, rows_px / plot_px]},
         yaxis2=curves.layout.yaxis.to_plotly_json() | {"domain": [1 - CURVES_PX / plot_px, 1]},
     )

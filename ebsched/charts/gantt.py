@@ -7,8 +7,10 @@ from typing import Any, NamedTuple
 import plotly.graph_objects as go
 
 from ebsched.charts import palette
-from ebsched.charts.style import BOTTOM_MARGIN_PX, HOUR_S, TOP_MARGIN_PX, Span, escape, new_figure, time_axis
+from ebsched.charts.style import HOUR_S, Span, escape, new_figure, time_axis
 
+HEAD_PX = 52  # the legend and the clock
+FOOT_PX = 6
 LETTERS_ACROSS = 125  # of the bars' labels, in a chart as wide as a small laptop's page
 
 
@@ -34,10 +36,12 @@ def gantt(
     """`colours` gives each kind's colour, in the legend's order. A bar's customdata is its row."""
     row_px = row_px or row_height_px(len(rows))
     figure = new_figure(
-        TOP_MARGIN_PX + BOTTOM_MARGIN_PX + row_px * len(rows),
+        HEAD_PX + FOOT_PX + row_px * len(rows),
+        margin={"t": HEAD_PX, "b": FOOT_PX},
+        legend={"yref": "container", "y": 1, "yanchor": "top"},
         barmode="overlay",
         bargap=0.24,
-        xaxis=time_axis(span_s, every_hours),
+        xaxis=time_axis(span_s, every_hours) | {"side": "top"},  # where a tall chart is first seen
         yaxis=row_axis(rows, picked, row_px),
     )
     position = {row: index for index, row in enumerate(rows)}

@@ -28,7 +28,7 @@ def path_sketch(plan: Plan, moves: Counter[Move], height_px: int = 340) -> go.Fi
         height_px,
         margin={"l": 0, "r": 0, "b": 0},
         xaxis=hidden | {"range": [-0.8 * _WIDTH_PX, 0.8 * _WIDTH_PX]},
-        yaxis=hidden | {"range": [20 - height_px / 2, height_px / 2 - 15], "scaleanchor": "x"},
+        yaxis=hidden | {"range": [17 - height_px / 2, height_px / 2 - 17], "scaleanchor": "x"},
         showlegend=True,
     )
     for kind, (name, line) in _LINES.items():
@@ -46,7 +46,7 @@ def path_sketch(plan: Plan, moves: Counter[Move], height_px: int = 340) -> go.Fi
         y=y,
         mode="markers+text",
         text=[escape(labels.get(place, "")) for place in places],
-        textposition="top center",
+        textposition=["top center" if north >= 0 else "bottom center" for north in y],
         textfont={"size": 11},
         hovertext=[escape(place.name) for place in places.values()],
         hoverinfo="text",

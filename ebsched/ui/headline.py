@@ -12,7 +12,9 @@ from ebsched.words import count
 def draw(plan: Plan) -> None:
     needs, colon, difference = answer(plan).rpartition(": ") if plan.conventional else (answer(plan), "", "")
     with st.container(key="answer"):
-        st.markdown(f"**{plain(needs + colon.strip())}** {plain(difference)}")
+        st.markdown(
+            f"**{plain(needs + colon.strip())}**  \n:gray[{plain(difference)}]" if colon else f"**{plain(needs)}**"
+        )
     _night(plan)
     figures = {figure.label: figure for figure in headline_figures(plan)}
     electric = plan.scenario.bus.electric

@@ -9,9 +9,9 @@ import streamlit as st
 from ebsched.plan import Plan
 from ebsched.ui.controls import bound
 from ebsched.ui.session import current
-from ebsched.words import count
 
 MOST_ROWS = 40  # of one Gantt chart
+_HINT = "Click a row for its details below."
 
 
 class Choice(NamedTuple):
@@ -76,11 +76,12 @@ def _choose(
         paged = pages(matching)
         number = next(number for number, rows in enumerate(paged, 1) if picked in rows)
         if len(paged) > 1:
-            st.caption(f"{len(paged[number - 1])} of {count(len(matching), '', plural)}. Click a row to pick it.")
+            first = matching.index(paged[number - 1][0])
+            st.caption(f"Rows {first + 1}–{first + len(paged[number - 1])} of {len(matching):,}. {_HINT}")
             turn = bound(f"page-{plural}-{len(paged)}", number, lambda to: pick(paged[to - 1][0]))
             st.pagination(len(paged), **turn)
         else:
-            st.caption("Click a row to pick it. Drag to zoom, and double-click to zoom out.")
+            st.caption(f"{_HINT} Drag to zoom, and double-click to zoom out.")
     return Choice(picked, paged[number - 1], matching)
 
 
