@@ -1,0 +1,1 @@
+"""Measures speed, memory and plan quality: python -m benchmarks --help"""

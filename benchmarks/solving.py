@@ -1,0 +1,59 @@
+"""One case in a process of its own, timed from outside, so that start-up, reading and saving all count."""
+
+import json
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import ebsched
+
+if TYPE_CHECKING:
+    from benchmarks.cases import Case
+
+
+def measure_case(case: "Case") -> dict[str, Any]:
+    command = [sys.executable, "-m", __name__, str(case.timetable or ""), json.dumps(case.settings)]
+    started = time.perf_counter()
+    process = subprocess.run(command, capture_output=True, text=True)
+    seconds = round(time.perf_counter() - started, 2)
+    if process.returncode:
+        raise RuntimeError(f"{case.name} failed:\n{process.stderr}")
+    return {"case": case.name, "seconds": seconds, **json.loads(process.stdout), "reference": case.reference}
+
+
+def _solve(path: str, settings: dict[str, Any]) -> dict[str, Any]:
+    """Solve as the app does, with each better plan checked and handed over on the way."""
+    from ebsched.figures import measure
+
+    scenario = ebsched.Scenario().changed(settings | {"solver.engine": "highs"})
+    timetable = ebsched.read_timetable(path or None, lines=scenario.service.lines, date=scenario.service.date)
+    plans_at: list[float] = []
+    solve, started = ebsched.solve, time.perf_counter()
+    plan = solve(
+        timetable, scenario, on_progress=lambda now: plans_at.append(time.perf_counter()) if now.best else None
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        ebsched.save_plan(plan, Path(folder, "plan.json"))
+    figures = measure(plan)
+    return {
+        "trips": len(plan.trips),
+        "first_plan_seconds": round(plans_at[0] - started, 2),
+        "memory_mb": round(
+            resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+        ),
+        "buses": figures.buses,
+        "buses_bound": plan.summary.buses_lower_bound,
+        "drivers": figures.drivers,
+        "drivers_bound": plan.summary.drivers_lower_bound,
+        "pieces": figures.pieces,
+        "deadhead_km": round(figures.deadhead_km),
+        "stopped": plan.report.stopped,
+    }
+
+
+if __name__ == "__main__":
+    print(json.dumps(_solve(sys.argv[1], json.loads(sys.argv[2]))))
