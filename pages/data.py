@@ -14,6 +14,6 @@ timetable = page.timetable()
 own, rest = data_view.gathered_notices(session, timetable)
 with alarm:
     data_view.severe_notices([*own, *rest])
+data_view.warnings(timetable, own, rest)
 data_view.line_chart(timetable)
 data_view.trips(timetable)
-data_view.warnings(timetable, own, rest)

@@ -18,7 +18,7 @@ def weeks_shown(trips_by_day: Mapping[datetime.date, int], chosen: datetime.date
     """The first Monday and the number of weeks: all the service, or a year of it around the chosen day."""
     first, last, this = (day.toordinal() - day.weekday() for day in (min(trips_by_day), max(trips_by_day), chosen))
     first = max(first, min(this - 7 * (MOST_WEEKS // 2), last - 7 * (MOST_WEEKS - 1)))
-    return datetime.date.fromordinal(first), min(MOST_WEEKS, (last - first) // 7 + 1)
+    return datetime.date.fromordinal(first), min(MOST_WEEKS, max(FEWEST_WEEKS, (last - first) // 7 + 1))
 
 
 def service_calendar(trips_by_day: Mapping[datetime.date, int], chosen: datetime.date) -> go.Figure:
@@ -58,10 +58,14 @@ def service_calendar(trips_by_day: Mapping[datetime.date, int], chosen: datetime
         outline = {"color": palette.DEADHEAD, "width": 2.5}
         figure.add_shape(type="rect", x0=week - 0.5, x1=week + 0.5, y0=row - 0.5, y1=row + 0.5, line=outline)
     months = [day for day in days if day.day == 1 or (day == monday and day.day < 12)] or [monday]
+    months = months[:: 1 + weeks // 36]  # room for each label
     figure.update_xaxes(
-        range=[-0.6, max(weeks, FEWEST_WEEKS) - 0.4],
+        range=[-0.6, weeks - 0.4],
         tickvals=[(day - monday) // _WEEK for day in months],
-        ticktext=[f"{day:%b} {day.year}" if day == months[0] or day.month == 1 else f"{day:%b}" for day in months],
+        ticktext=[
+            f"{day:%b} {day.year}" if day == next(m for m in months if m.year == day.year) else f"{day:%b}"
+            for day in months
+        ],
         tickangle=0,
         showgrid=False,
         fixedrange=True,

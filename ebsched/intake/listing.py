@@ -44,13 +44,13 @@ def trips_table(timetable: Timetable, trips: Sequence[Trip]) -> pd.DataFrame:
             "Operator's block": [trip.operator_block or "" for trip in trips],
         }
     )
-    return _without_blank(table, "Operator's block")
+    return _without_blank(table if len(timetable.lines) > 1 else table.drop(columns="Line"), "Operator's block")
 
 
-def trips_behind(timetable: Timetable | None, notice: Notice) -> pd.DataFrame:
+def trips_behind(timetable: Timetable, notice: Notice) -> pd.DataFrame:
     """A notice's trips in full if the timetable has them all; else, as with trips left out, by their ids."""
-    known = {trip.id: trip for trip in timetable.trips} if timetable else {}
-    if timetable and all(trip_id in known for trip_id in notice.trip_ids):
+    known = {trip.id: trip for trip in timetable.trips}
+    if all(trip_id in known for trip_id in notice.trip_ids):
         return trips_table(timetable, [known[trip_id] for trip_id in notice.trip_ids])
     return pd.DataFrame({"Trip": notice.trip_ids})
 

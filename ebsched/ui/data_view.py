@@ -1,6 +1,7 @@
 """The parts of the Data page: what was read from the timetable, and what is doubtful in it."""
 
 import datetime
+import zlib
 from collections.abc import Sequence
 
 import streamlit as st
@@ -21,7 +22,11 @@ from ebsched.ui.text import plain
 from ebsched.words import count, day_name
 
 MOST_ROWS = 20_000  # sent to the browser; the download has them all
-_ICONS = {"severe": ":material/report:", "warning": ":material/warning:", "info": ":material/info:"}
+_MARKS = {
+    "severe": ":red[:material/report:]",
+    "warning": ":orange[:material/warning:]",
+    "info": ":gray[:material/info:]",
+}
 
 
 def overview(session: Session, feed: Feed) -> None:
@@ -44,19 +49,19 @@ def overview(session: Session, feed: Feed) -> None:
                 lambda picked: service.choose(session, chosen.lines, _as_day(picked)),
             )
             st.caption(
-                f"Of the chosen lines, which run from {_short(min(days))} to {_short(max(days))}. Click a day to choose it."
+                f"The chosen lines run from {_short(min(days))} to {_short(max(days))}. Click a day to choose it."
             )
 
 
 def severe_notices(notices: Sequence[Notice]) -> None:
     for notice in notices:
         if notice.level == "severe":
-            st.error(plain(notice.message), icon=_ICONS["severe"])
+            st.error(plain(notice.message), icon=":material/report:")
 
 
-def gathered_notices(session: Session, timetable: Timetable | None) -> tuple[list[Notice], list[Notice]]:
+def gathered_notices(session: Session, timetable: Timetable) -> tuple[list[Notice], list[Notice]]:
     """Those about the chosen trips, and those about the rest of the day's."""
-    own = list(timetable.notices) if timetable else []
+    own = list(timetable.notices)
     try:
         whole = (
             session.feed.notices_on(session.scenario.service.date) if session.feed and not session.saved_trips else ()
@@ -66,17 +71,16 @@ def gathered_notices(session: Session, timetable: Timetable | None) -> tuple[lis
     return own, [notice for notice in whole if notice not in own]
 
 
-def warnings(timetable: Timetable | None, own: Sequence[Notice], rest: Sequence[Notice]) -> None:
+def warnings(timetable: Timetable, own: Sequence[Notice], rest: Sequence[Notice]) -> None:
     """Every notice, each with the trips behind it."""
-    st.subheader("Warnings and notes", anchor=False)
-    if not any(notice.level != "info" for notice in own):
-        st.caption(":material/check_circle: None of the chosen trips was left out, and no length is in doubt.")
-    for number, notice in enumerate([*own, *rest]):
-        with st.container(border=True, gap="xsmall"):
+    with st.container(gap="xsmall"):
+        st.subheader("Warnings and notes", anchor=False)
+        if all(notice.level == "info" for notice in own):
+            st.markdown(":green[:material/check_circle:] None of the chosen trips is left out or in doubt.")
+        for number, notice in enumerate([*own, *rest]):
             scope = "**In the whole timetable:** " if number >= len(own) else ""
-            colour = {"severe": "red", "warning": "orange", "info": "gray"}[notice.level]
-            st.markdown(f":{colour}[{_ICONS[notice.level]}] {scope}{plain(notice.message)}")
-            if notice.trip_ids:
+            st.markdown(f"{_MARKS[notice.level]} {scope}{plain(notice.message)}")
+            if notice.trip_ids and notice.level != "severe":  # a severe one sums up those that follow it
                 label = f"The {count(len(notice.trip_ids), 'trip')} behind this"
                 behind = st.expander(label, key=f"notice-{number}-{notice.kind}", on_change="rerun")
                 if behind.open:
@@ -134,7 +138,9 @@ def trips(timetable: Timetable) -> None:
                 on_click="ignore",
                 help="To edit in a spreadsheet and upload again.",
             )
-        tables.show(trips_table(timetable, timetable.trips[:MOST_ROWS]), "The chosen trips")
+        tables.show(
+            trips_table(timetable, timetable.trips[:MOST_ROWS]), "The chosen trips", key=_key("trips", timetable.source)
+        )
         if len(timetable.trips) > MOST_ROWS:
             st.caption(f"The first {MOST_ROWS:,} are shown. The download has them all.")
 
@@ -149,7 +155,7 @@ def _lines(session: Session, lines: Sequence[Line], day: datetime.date | None) -
         table,
         "One row a line",
         most_rows=6,
-        key="feed-lines",
+        key=_key("lines", (session.feed and session.feed.name, day)),
         on_pick=lambda line: service.choose(session, [keys[line]], day),
     )
     trips, km = sum(line.trips for line in lines), sum(line.km for line in lines)
@@ -166,6 +172,11 @@ def _service_days(feed: Feed, lines: Sequence[str] | None) -> dict[datetime.date
         return feed.service_days(lines)
     except InputError:  # a line that the feed lacks is explained with the trips
         return {}
+
+
+def _key(table: str, subject: object) -> str:
+    """A table keeps its column widths for as long as it keeps its key."""
+    return f"data-{table}-{zlib.crc32(repr(subject).encode())}"
 
 
 def _as_day(picked: str | list[str]) -> datetime.date:

@@ -10,7 +10,8 @@ from ebsched.intake.archive import FeedFiles
 from ebsched.intake.demo import DEMO_NOTICE
 from ebsched.intake.feed import DateChoice, Feed, Line, LineChoice, as_date, as_lines
 from ebsched.intake.gtfs.calendar import busiest_day
-from ebsched.intake.gtfs.routes import LineRoutes, Routes
+from ebsched.intake.gtfs.lines import LineRoutes, Lines
+from ebsched.intake.gtfs.routes import read_routes
 from ebsched.intake.gtfs.skipped import skipped_notices
 from ebsched.intake.gtfs.stop_times import Fault
 from ebsched.intake.gtfs.stops import Stops
@@ -35,42 +36,41 @@ class GtfsFeed(Feed):
         tables, self._code_page, notices = read_tables(files.tables, name, run.part(0, 0.9))
         run.report(0.9, "Putting the trips together")
         self._stops = Stops(tables["stops"])
-        self._routes = Routes(tables["routes"], tables["agency"], name)
+        self._routes, route_notices = read_routes(tables["routes"], tables["agency"])
         self._trips = Trips(tables, self._stops, self._routes)
+        self._lines = Lines(self._routes, self._trips.stops_of, name)
         self.stops = self._stops.places
-        notices += [*self._stops.notices, *self._routes.notices, *self._trips.notices]
+        notices += [*self._stops.notices, *route_notices, *self._trips.notices]
         self.notices = (DEMO_NOTICE, *notices) if self.illustrative else tuple(notices)
-        buses = [route for route, line in self._routes.line_of.items() if line.mode == "bus"]
-        self._listed_routes = list(self._routes.line_of)
-        if not (busiest := busiest_day(self._trips.by_day(buses) or self._trips.by_day(self._listed_routes))):
+        if not (
+            busiest := busiest_day(self._trips.by_day(self._lines.bus_routes) or self._trips.by_day(self._lines.routes))
+        ):
             raise InputError(self._explain_nothing_usable())
         self.default_date: datetime.date = busiest
         run.report(1, f"Read {name}")
 
     def service_days(self, lines: LineChoice = None) -> dict[datetime.date, int]:
         asked = as_lines(lines)
-        if asked is None and not any(line.mode == "bus" for line in self._routes.lines):
-            return self._trips.by_day(self._listed_routes)
-        return self._trips.by_day(self._routes.choose(asked))
+        return self._trips.by_day(self._lines.choose(asked) if asked else self._lines.bus_routes or self._lines.routes)
 
     def lines(self, date: DateChoice = None) -> list[Line]:
         day = as_date(date) or self.default_date
         by_line = defaultdict(list)
-        for trip in self._trips.on(day, self._listed_routes).tolist():
-            by_line[self._routes.line_of[self._trips.route[trip]].key].append(trip)
-        summaries = (self._line(line, by_line[line.key], day) for line in self._routes.lines)
+        for trip in self._trips.on(day, self._lines.routes).tolist():
+            by_line[self._lines.of_route[self._trips.route[trip]].key].append(trip)
+        summaries = (self._line(line, by_line[line.key], day) for line in self._lines.all)
         return [line for line in summaries if line]
 
     def notices_on(self, date: DateChoice = None) -> tuple[Notice, ...]:
-        _, skipped = self._usable(None, self._listed_routes, as_date(date) or self.default_date)
-        return (*skipped, *self._trips.undated(self._listed_routes), *self.notices)
+        _, skipped = self._usable(None, self._lines.routes, as_date(date) or self.default_date)
+        return (*skipped, *self._trips.undated(self._lines.routes), *self.notices)
 
     def all_lines(self) -> list[Line]:
         return list(self._all_lines)
 
     def timetable(self, lines: LineChoice = None, date: DateChoice = None) -> Timetable:
         asked = as_lines(lines)
-        routes = self._routes.choose(asked)
+        routes = self._lines.choose(asked)
         day, day_notices = self._choose_day(asked, routes, as_date(date))
         usable, skipped = self._usable(asked, routes, day)
         self._trips.frequencies.check_finite(usable)
@@ -120,10 +120,10 @@ class GtfsFeed(Feed):
     @cached_property
     def _all_lines(self) -> list[Line]:
         found: dict[str, Line | None] = {line.key: line for line in self.lines()}
-        for line in self._routes.lines:
+        for line in self._lines.all:
             if line.key not in found and (day := busiest_day(self._trips.by_day(line.routes))):
                 found[line.key] = self._line(line, self._trips.on(day, line.routes).tolist(), day)
-        return [summary for line in self._routes.lines if (summary := found.get(line.key))]
+        return [summary for line in self._lines.all if (summary := found.get(line.key))]
 
     def _line(self, line: LineRoutes, running: list[int], day: datetime.date) -> Line | None:
         """None if it has no usable trip that day."""
@@ -133,17 +133,17 @@ class GtfsFeed(Feed):
             return None
         departures = [trips.departure_range_s(trip) for trip in usable]
         durations_s = (trips.courses.end_s - trips.courses.start_s)[usable].tolist()
-        long_names = Counter(self._routes.all[route].long_name for route in trips.route[usable].tolist())
+        long_names = Counter(self._routes[route].long_name for route in trips.route[usable].tolist())
         return Line(
             key=line.key,
             name=line.name,
-            long_name=max(sorted(long_names), key=long_names.__getitem__),
+            long_name=max(sorted(long_names), key=long_names.__getitem__) or trips.terminal_names(usable),
             trips=int(trips.runs[usable].sum()),
             km=round(float(sum(trips.lengths.length(trip).km * trips.runs[trip] for trip in usable)), 3),
             first_s=min(first_s for first_s, _ in departures),
             last_s=max(last_s + duration_s for (_, last_s), duration_s in zip(departures, durations_s, strict=True)),
             mode=line.mode,
-            route_ids=tuple(self._routes.all[route].id for route in line.routes),
+            route_ids=tuple(self._routes[route].id for route in line.routes),
             skipped_trips=int(trips.runs[running].sum() - trips.runs[usable].sum()),
             date=day,
         )
@@ -175,7 +175,7 @@ class GtfsFeed(Feed):
             trips += [
                 Trip(
                     id=run_id,
-                    line=self._routes.line_of[self._trips.route[at]].name,
+                    line=self._lines.of_route[self._trips.route[at]].name,
                     start_s=start_s,
                     end_s=start_s + duration_s,
                     origin=patterns[key].stops[0],
@@ -206,12 +206,12 @@ class GtfsFeed(Feed):
         return day, [Notice(kind="other-day", level="info", message=message)]
 
     def _idle_lines(self, asked: tuple[str, ...] | None, day: datetime.date) -> list[Notice]:
-        idle = [typed for typed in asked or () if not self._trips.on(day, self._routes.choose((typed,))).size]
+        idle = [typed for typed in asked or () if not self._trips.on(day, self._lines.choose((typed,))).size]
         message = f"There are no trips of {self._subject(tuple(idle))} on {day_text(day)}, so the plan has none."
         return [Notice(kind="idle-lines", message=message)] if idle else []
 
     def _explain_nothing_usable(self) -> str:
-        routes = self._listed_routes or self._routes.choose(None)
+        routes = self._lines.routes or self._lines.choose(None)
         if skipped := skipped_notices(self._trips.skipped(self._trips.of(routes)), usable=0):
             return "\n".join([f"{self.name} has no trip that can be planned.", *(note.message for note in skipped)])
         return self._explain_no_service(None, routes, None)

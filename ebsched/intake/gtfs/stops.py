@@ -42,6 +42,9 @@ class Stops:
         moved = np.flatnonzero(great_circle_km(lat, lon, lat[taken], lon[taken]) > SAME_PLACE_KM)
         self.notices = [self._moved_notice(sorted({ids[row] for row in moved}))] if moved.size else []
 
+    def place(self, stop: int) -> Place:
+        return self.places[self.ids[stop]]
+
     def _moved_notice(self, stop_ids: list[str]) -> Notice:
         message = (
             f"stops.txt gives more than one position for {count(len(stop_ids), 'stop id')}: {some(stop_ids)}. "

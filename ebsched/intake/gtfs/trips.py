@@ -11,21 +11,22 @@ from ebsched.intake.cells import clock_seconds
 from ebsched.intake.gtfs.calendar import Calendar
 from ebsched.intake.gtfs.frequencies import Frequencies
 from ebsched.intake.gtfs.lengths import Lengths
-from ebsched.intake.gtfs.routes import Routes
+from ebsched.intake.gtfs.routes import Route
 from ebsched.intake.gtfs.shapes import Shapes
 from ebsched.intake.gtfs.skipped import Skipped
 from ebsched.intake.gtfs.stop_times import Fault, read_courses
 from ebsched.intake.gtfs.stops import Stops
 from ebsched.intake.gtfs.tables import Ints, Table
 from ebsched.intake.wording import some
-from ebsched.timetable import Notice, clock
+from ebsched.timetable import Notice, Place, clock
 from ebsched.words import count
 
 
 class Trips:
     """Trips by number, which follows their ids, so that the order of the file's rows changes nothing."""
 
-    def __init__(self, tables: Mapping[str, Table], stops: Stops, routes: Routes) -> None:
+    def __init__(self, tables: Mapping[str, Table], stops: Stops, routes: Sequence[Route]) -> None:
+        self._stops = stops
         self.calendar = Calendar(
             tables["calendar"], tables["calendar_dates"], set(tables["trips"]["service_id"].values)
         )
@@ -34,7 +35,8 @@ class Trips:
         self.ids = list(details)
         self.index = {trip_id: at for at, trip_id in enumerate(self.ids)}
         self.blocks = [row[3] for row in details.values()]
-        self.route = np.array([routes.index.get(row[1], -1) for row in details.values()])
+        route_index = {route.id: at for at, route in enumerate(routes)}
+        self.route = np.array([route_index.get(row[1], -1) for row in details.values()])
         # Some feeds list a trip once for each service that it runs on.
         pairs = sorted({(self.index[row[0]], self.calendar.index.get(row[4], -1)) for row in rows})
         self._pair_trip, self._pair_service = np.array([pair for pair in pairs if pair[1] >= 0], int).reshape(-1, 2).T
@@ -48,13 +50,27 @@ class Trips:
 
         shapes = Shapes(tables["shapes"])
         shape = np.array([shapes.index.get(row[2], -1) for row in details.values()])
-        agency = np.unique([route.agency for route in routes.all] + [""], return_inverse=True)[1][self.route]
+        agency = np.unique([route.agency for route in routes] + [""], return_inverse=True)[1][self.route]
         self.lengths = Lengths(self.courses, stops, shapes, shape, agency)
         self._remembered_days = lru_cache(maxsize=8)(self._count_days)  # the dashboard asks on every redraw
         self.notices = self._notices(rows, routes)
 
     def of(self, routes: Sequence[int]) -> Ints:
         return np.flatnonzero(np.isin(self.route, routes))
+
+    def stops_of(self, route: int) -> list[Place]:
+        """The stops at which a route's trips call, beginning with some trip's first."""
+        patterns = np.unique(self.courses.pattern[self.route == route]).tolist()
+        stops = dict.fromkeys(stop for pattern in patterns for stop in self.courses.patterns[pattern].tolist())
+        return [self._stops.place(stop) for stop in stops]
+
+    def terminal_names(self, trips: Sequence[int]) -> str:
+        """Of the way that some usable trips take most, as "Market – Harbour"."""
+        km_by_pattern: Counter[int] = Counter()
+        for trip in trips:
+            km_by_pattern[int(self.courses.pattern[trip])] += round(self.lengths.length(trip).km * self.runs[trip])
+        stops = self.courses.patterns[km_by_pattern.most_common(1)[0][0]]
+        return " – ".join(dict.fromkeys(self._stops.place(stop).name for stop in stops[[0, -1]]))
 
     def on(self, date: datetime.date, routes: Sequence[int]) -> Ints:
         """The trips of some routes that run on a day, usable or not."""
@@ -121,13 +137,14 @@ class Trips:
         )
         return [Notice(kind="partial-shapes", level="info", message=message, trip_ids=ids)]
 
-    def _notices(self, rows: list[tuple[str, ...]], routes: Routes) -> list[Notice]:
+    def _notices(self, rows: list[tuple[str, ...]], routes: Sequence[Route]) -> list[Notice]:
         unrouted = [self.ids[at] for at in np.flatnonzero(self.route < 0)]
         notices = [
             *_left_out("unrouted-trips", unrouted, "their route_id is not in routes.txt, so they are on no line"),
             *_left_out("unlisted-trips", self.courses.unlisted_trips, "they have stop times but are not in trips.txt"),
         ]
-        versions = Counter(row[0] for row in {row[:3] for row in rows if routes.index.get(row[1]) in routes.line_of})
+        plannable = {route.id for route in routes if route.plannable}
+        versions = Counter(row[0] for row in {row[:3] for row in rows if row[1] in plannable})
         if doubled := sorted(trip_id for trip_id, rows in versions.items() if rows > 1):
             message = (
                 f"trips.txt gives more than one route or shape for {count(len(doubled), 'trip id')}: "
