@@ -1,13 +1,14 @@
 """The days for which a plan's blocks hold. A service id may also run on days with other trips."""
 
 import datetime
+from itertools import groupby
 from typing import NamedTuple
 
 from ebsched.export.transit.feed_files import ids
 from ebsched.export.transit.source import PlanInFeed
 from ebsched.words import count, day_name, listed
 
-_MOST_DAYS_LISTED = 8
+_MOST_RANGES = 12
 _WEEK = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 
 
@@ -24,8 +25,8 @@ class BlockDays(NamedTuple):
             notes.append(f"They leave out further trips that these lines run on {in_words(self.with_more)}.")
         if self.partial:
             notes.append(
-                f"They do not hold on days that run only some of the planned trips: {in_words(self.partial)}. "
-                "Plan those days separately."
+                f"They do not hold for {in_words(self.partial)}, when only some of the planned trips run. "
+                "Plan those separately."
             )
         return notes
 
@@ -33,8 +34,7 @@ class BlockDays(NamedTuple):
 def block_days(source: PlanInFeed) -> BlockDays:
     planned, lines = source.timetable.source.date, source.timetable.source.lines
     assert planned is not None  # a GTFS timetable has a day
-    trips = source.files.table("trips")
-    services = set(ids(trips, "service_id")[ids(trips, "trip_id").isin(source.trips["source"])])
+    services = set(ids(source.feed_trips, "service_id"))
     calendar = source.feed.service_dates()
     days_of = {service: set(calendar.get(service, ())) | {planned} for service in sorted(services)}
     some, every = set.union(*days_of.values()), set.intersection(*days_of.values())
@@ -45,23 +45,25 @@ def block_days(source: PlanInFeed) -> BlockDays:
 
 
 def in_words(days: list[datetime.date]) -> str:
-    """Sorted days, such as: 64 days, Monday to Friday from 2026-01-05 to 2026-04-03, except 2026-02-16."""
+    """Sorted days, such as: 64 days (Monday to Friday, 2026-01-05 to 2026-04-03, except 2026-02-16)."""
     if len(days) == 1:
         return f"{day_name(days[0])} only"
-    if len(days) <= _MOST_DAYS_LISTED:
-        return f"{len(days)} days: {_some(days)}"
-    weekdays = sorted({day.weekday() for day in days})
+    weekdays, chosen = sorted({day.weekday() for day in days}), set(days)
     span = (days[0] + datetime.timedelta(offset) for offset in range((days[-1] - days[0]).days + 1))
-    gaps = sorted({day for day in span if day.weekday() in weekdays} - set(days))
-    if len(gaps) >= len(days):
-        return f"{len(days):,} days: {_some(days)} up to {days[-1]}"
+    like_days = [day for day in span if day.weekday() in weekdays]
+    stretches = [list(stretch) for _, stretch in groupby(like_days, chosen.__contains__)]
     if len(weekdays) > 2 and weekdays[-1] - weekdays[0] == len(weekdays) - 1:
         week = f"{_WEEK[weekdays[0]]} to {_WEEK[weekdays[-1]]}"
     else:
         week = listed([f"{_WEEK[weekday]}s" for weekday in weekdays])
-    return f"{len(days):,} days: {week} from {days[0]} to {days[-1]}" + (f", except {_some(gaps)}" if gaps else "")
+    if len(stretches) == 1 or len(like_days) >= 2 * len(days):
+        dates = _ranges(stretches[::2])
+    else:
+        dates = f"{days[0]} to {days[-1]}, except {_ranges(stretches[1::2])}"
+    return f"{len(days):,} days ({week}, {dates})"
 
 
-def _some(days: list[datetime.date]) -> str:
-    rest = len(days) - _MOST_DAYS_LISTED
-    return listed([*map(str, days[:_MOST_DAYS_LISTED]), *([count(rest, "more day")] if rest > 0 else [])])
+def _ranges(stretches: list[list[datetime.date]]) -> str:
+    named = [f"{days[0]} to {days[-1]}" if len(days) > 1 else str(days[0]) for days in stretches[:_MOST_RANGES]]
+    rest = sum(map(len, stretches[_MOST_RANGES:]))
+    return listed([*named, count(rest, "later day")] if rest else named)

@@ -40,6 +40,13 @@ class PlanInFeed:
         return self.trips[by_headway].sort_values(["source", "shift_s"])
 
     @cached_property
+    def feed_trips(self) -> pd.DataFrame:
+        """The rows of trips.txt behind the planned trips, under their ids."""
+        trips = self.files.table("trips")
+        trips = trips.set_axis(ids(trips, "trip_id").to_numpy())
+        return trips[trips.index.isin(self.trips["source"]) & ~trips.index.duplicated()]
+
+    @cached_property
     def block_ids(self) -> dict[str, str]:
         """A block is a bus's whole day, since the charge that one trip leaves is what the next one needs."""
         bus_ids = [bus.id for bus in self.plan.buses]
@@ -62,9 +69,7 @@ class PlanInFeed:
 
     def run_trips(self) -> pd.DataFrame:
         """Rows for trips.txt: each run as a trip of its own, with its block."""
-        trips = self.files.table("trips")
-        templates = trips.set_axis(ids(trips, "trip_id"))
-        rows = templates[~templates.index.duplicated()].loc[self.runs["source"]].reset_index(drop=True)
+        rows = self.feed_trips.loc[self.runs["source"]].reset_index(drop=True)
         return rows.assign(trip_id=self.runs["trip"].to_numpy(), block_id=self.runs["block"].to_numpy())
 
     def run_stop_times(self) -> pd.DataFrame:

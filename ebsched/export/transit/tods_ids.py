@@ -1,9 +1,11 @@
-"""The ids in a TODS export: the feed's as the feed spells them, and new ones that it does not use."""
+"""How a TODS export spells things: the feed's ids as the feed does, new ids that it does not use, and times."""
 
-from ebsched.export.transit.days import BlockDays
+import datetime
+
+from ebsched.export.transit.days import block_days
 from ebsched.export.transit.source import PlanInFeed
 from ebsched.plan import Leg
-from ebsched.timetable import DAY_S, DEPOT
+from ebsched.timetable import DAY_S, DEPOT, clock
 
 _ON_THE_WAY = "\0"  # marks a stop between a trip's ends, whose id could equal that of one of the plan's places
 
@@ -13,13 +15,25 @@ def days_early(time_s: int) -> int:
     return max(0, -(time_s // DAY_S))
 
 
+def time_text(time_s: int, days_before: int) -> str:
+    return clock(time_s + DAY_S * days_before, seconds=True)
+
+
+def date_text(day: datetime.date, days_before: int) -> str:
+    return f"{day - datetime.timedelta(days_before):%Y%m%d}"
+
+
 class TodsIds:
-    def __init__(self, source: PlanInFeed, days: BlockDays) -> None:
+    def __init__(self, source: PlanInFeed) -> None:
         plan, files = source.plan, source.files
-        self._source, self._days = source, days
+        self._source, self.days = source, block_days(source)
+        self._feed_routes = files.spelling("routes", "route_id")
         self._feed_trips = files.spelling("trips", "trip_id")
         self._feed_stops = files.spelling("stops", "stop_id")
         self._feed_services = files.spelling("calendar_dates", "service_id") | files.spelling("calendar", "service_id")
+        # The runs take the feed's own service where it runs on just the right days, and is not padded.
+        shared = self.days.service_id
+        self.shares_service = shared is not None and self.feed_service(shared) == shared
         self._new: dict[tuple[str, str], str] = {}
 
         self._stops = {DEPOT: source.new_ids(["depot"], "stops", "stop_id")[0]}
@@ -45,26 +59,29 @@ class TodsIds:
     def feed_stop(self, stop_id: str) -> str:
         return self._feed_stops.get(stop_id, stop_id)
 
-    def is_stop(self, stop_id: str) -> bool:
+    def feed_route(self, route_id: str) -> str:
+        return self._feed_routes.get(route_id, route_id)
+
+    def feed_service(self, service_id: str) -> str:
+        return self._feed_services.get(service_id, service_id)
+
+    def knows(self, stop_id: str) -> bool:
         return bool(stop_id) and stop_id in self._feed_stops
 
     def place(self, stop_id: str) -> str:
         """A stop of the feed as a place that `stop` understands."""
-        stop = self.feed_stop(stop_id)
-        self._stops[_ON_THE_WAY + stop_id] = stop
         return _ON_THE_WAY + stop_id
 
     def stop(self, place: str) -> str:
-        return self._stops[place]
+        return self.feed_stop(place[1:]) if place.startswith(_ON_THE_WAY) else self._stops[place]
 
     def trip(self, leg: Leg) -> str:
         return self._deadheads[id(leg)] if leg.trip_id is None else self.feed_trip(leg.trip_id)
 
     def service(self, days_before: int) -> str:
-        """The feed's own service where it runs on just the days for which the blocks hold."""
-        if self._days.service_id is not None and not days_before:
-            return self._feed_services.get(self._days.service_id, self._days.service_id)
-        return self._unused(f"{self._days.planned:%Y%m%d}" + "-eve" * days_before, "service_id")
+        if self.days.service_id and self.shares_service and not days_before:
+            return self.days.service_id
+        return self._unused(f"{self.days.planned:%Y%m%d}" + "-eve" * days_before, "service_id")
 
     def block(self, bus_id: str, days_before: int) -> str:
         if not days_before:
