@@ -11,7 +11,7 @@ from ebsched.jit import kernel
 from ebsched.scenario import Scenario
 from ebsched.timetable import whole_seconds
 
-SLACK_KWH = 1e-7  # rounding never decides whether a day can be run
+SLACK_KWH = 1e-5  # rounding never decides whether a day can be run
 
 
 class Battery(NamedTuple):

@@ -3,18 +3,20 @@
 What a join costs is the caller's business: `repair` counts missing energy, `shaping` counts drivers' time.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ebsched.jit import kernel
+from ebsched.progress import Run
 from ebsched.vehicles.assignment import assign
 from ebsched.vehicles.network import HOME, Chain, Network
 
 GROUP = 28  # the most buses in one move; a larger fleet is worked on a neighbourhood at a time
 JITTER_S = 5400  # the most by which the cuts of one move differ
+BATCH = 1000  # moves between two looks at Cancel and the clock
 
 
 class Days(NamedTuple):
@@ -53,6 +55,15 @@ def chains_in(first: NDArray[np.int64], following: NDArray[np.int64]) -> list[Ch
             chains[-1].append(trip)
             trip = after[trip]
     return chains
+
+
+def batches(moves: int, seed: int, run: Run | None) -> Iterator[tuple[int, int, float, float]]:
+    """A search in parts, as (moves, seed, share done before, share done after). There is always a first."""
+    for done in range(0, max(moves, 1), BATCH):
+        if done and run and run.should_stop():
+            return
+        size = min(BATCH, moves - done)
+        yield size, (seed + 2654435761 * done // BATCH) % 2**31, done / max(moves, 1), (done + size) / max(moves, 1)
 
 
 def room_for_cut(buses: int) -> Cut:

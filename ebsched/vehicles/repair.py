@@ -12,12 +12,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ebsched.jit import kernel
+from ebsched.progress import Run
 from ebsched.vehicles.assignment import FORBIDDEN
 from ebsched.vehicles.battery import SLACK_KWH, Battery
-from ebsched.vehicles.moves import Cut, Days, chains_in, cut_days, days_of, rematch, room_for_cut
+from ebsched.vehicles.moves import Cut, Days, batches, chains_in, cut_days, days_of, rematch, room_for_cut
 from ebsched.vehicles.network import HOME, Chain, Link, Network, departure_kwh, link_between, visit_need_kwh
 
-P = np.array([0.5, 1.0, 0.05, 0.02, 0.5, 0, 0, 0])
+# Energy counts in shares of the usable battery, so that these suit any bus.
+HOT, COLD = 0.2, 0.02  # the noise on a join at the start of a search at full heat, and at the end of any
+SOFTENING = 0.07  # a shortfall well below this counts nearly in proportion
+MARGIN = 0.06
+POOLING = 0.07  # for the root of a gap in hours
+GAIN = 0.1  # for the charge that a gap could add
 
 
 class Charges(NamedTuple):
@@ -25,17 +31,26 @@ class Charges(NamedTuple):
 
     have_kwh: NDArray[np.float64]  # the most after the trip
     need_kwh: NDArray[np.float64]  # the least before it
+    short_until_kwh: NDArray[np.float64]  # booked up to and with the trip
+    short_from_kwh: NDArray[np.float64]
     short_kwh: NDArray[np.float64]  # by bus
 
 
-def repair(network: Network, chains: Sequence[Chain], moves: int, seed: int) -> tuple[list[Chain], float]:
+def repair(
+    network: Network, chains: Sequence[Chain], moves: int, seed: int, heat: float = 0.3, run: Run | None = None
+) -> tuple[list[Chain], float]:
     """The chains with the least shortfall in so many moves, and that shortfall: 0 if every bus can run its day.
 
-    The chains must keep the clock. Empty ones are spare buses, and stay in the result if they are not needed.
+    The chains must keep the clock. Empty ones are spare buses, and stay in the result if they are not needed. The
+    noise dies down over the moves: at a `heat` of 1 the search starts by forgetting the chains, at 0 it keeps close.
     """
-    days = days_of(chains, len(network.trips))
-    best = days_of(chains, len(network.trips))
-    short_kwh = _search(network, days, best, _charges(network, chains), room_for_cut(len(chains)), moves, seed, P)
+    days, best = days_of(chains, len(network.trips)), days_of(chains, len(network.trips))
+    charges, cut, short_kwh = _charges(network, chains), room_for_cut(len(chains)), math.inf
+    for size, batch_seed, before, after in batches(moves, seed, run):
+        heats = heat * (1 - before), heat * (1 - after)
+        short_kwh = _search(network, days, best, short_kwh, charges, cut, size, batch_seed, heats)
+        if short_kwh == 0:
+            break
     return chains_in(best.first, best.following), short_kwh
 
 
@@ -45,13 +60,14 @@ def shortfalls_kwh(network: Network, chains: Sequence[Chain]) -> NDArray[np.floa
     The chains need not cover the network, but share no trip.
     """
     days, charges = days_of(chains, len(network.trips)), _charges(network, chains)
-    _search(network, days, days, charges, room_for_cut(len(chains)), 0, 0, P)
+    _search(network, days, days, 0.0, charges, room_for_cut(len(chains)), 0, 0, (0.0, 0.0))
     return charges.short_kwh
 
 
 def _charges(network: Network, chains: Sequence[Chain]) -> Charges:
     entries, battery = len(network.trips) + 1, network.battery
-    return Charges(np.full(entries, battery.full_kwh), np.full(entries, battery.floor_kwh), np.zeros(len(chains)))
+    have_kwh, need_kwh = np.full(entries, battery.full_kwh), np.full(entries, battery.floor_kwh)
+    return Charges(have_kwh, need_kwh, np.zeros(entries), np.zeros(entries), np.zeros(len(chains)))
 
 
 @kernel
@@ -82,13 +98,14 @@ def _sweep(network: Network, days: Days, bus: int, charges: Charges) -> None:
         if have_kwh < least_kwh:
             forward_kwh += least_kwh - have_kwh
             have_kwh = least_kwh
-        charges.have_kwh[after] = have_kwh
+        charges.have_kwh[after], charges.short_until_kwh[after] = have_kwh, forward_kwh
         before, after = after, days.following[after]
     while before != HOME:
         need_kwh, lacking_kwh = _need_across(battery, link_between(network, before, after), charges.need_kwh[after])
         least_kwh = battery.floor_kwh + trips[before]["in_kwh"]
         charges.need_kwh[before] = trips[before]["kwh"] + (need_kwh if need_kwh > least_kwh else least_kwh)
         backward_kwh += lacking_kwh
+        charges.short_from_kwh[before] = backward_kwh
         before, after = days.preceding[before], before
     if after != HOME:
         lacking_kwh = charges.need_kwh[after] + trips[after]["out_kwh"] - battery.full_kwh
@@ -100,29 +117,51 @@ def _sweep(network: Network, days: Days, bus: int, charges: Charges) -> None:
 
 
 @kernel
-def _price_joins(network: Network, charges: Charges, cut: Cut, p) -> None:
+def _price_joins(network: Network, charges: Charges, cut: Cut, noise: float) -> None:
+    """A join costs the root of its bus's shortfall, so that the trouble gathers on few buses.
+
+    The rest breaks the many ties: a margin of charge is good, and so is idle time that pools into long gaps.
+    """
     battery = network.battery
-    scale = (battery.full_kwh - battery.floor_kwh) / 280
-    noise_kwh = scale * p[0] * math.exp(p[1] * 4 * (np.random.random() - 0.5))
-    pooling = scale * p[2] * 2 * np.random.random()
+    usable_kwh = battery.full_kwh - battery.floor_kwh
+    margin_kwh, pooling = MARGIN * usable_kwh * np.random.random(), POOLING * np.random.random()
     for row in range(len(cut.row_of)):
         head = cut.heads[cut.buses[row]]
         for column in range(len(cut.row_of)):
             tail = cut.tails[cut.buses[column]]
             link = link_between(network, head, tail)
-            cost = FORBIDDEN
-            if link.direct or link.via_depot:
-                need_kwh, lacking_kwh = _need_across(battery, link, charges.need_kwh[tail])
-                missing_kwh = need_kwh - charges.have_kwh[head]
-                cost = lacking_kwh + (missing_kwh if missing_kwh > 0 else 0.0)
-                cost += pooling * math.sqrt(link.gap_s) + p[3] * link.direct_kwh + noise_kwh * np.random.random()
-            cut.cost[row, column] = cost
+            if not (link.direct or link.via_depot):
+                cut.cost[row, column] = FORBIDDEN
+                continue
+            need_kwh, short_kwh = _need_across(battery, link, charges.need_kwh[tail])
+            short_kwh += charges.short_until_kwh[head] + charges.short_from_kwh[tail]
+            missing_kwh = need_kwh + margin_kwh - charges.have_kwh[head]
+            if missing_kwh > 0:
+                short_kwh += missing_kwh
+            cost = math.sqrt(short_kwh / usable_kwh + SOFTENING) + pooling * math.sqrt(link.gap_s / 3600)
+            if head != HOME and tail != HOME:
+                gain = (link.offered_kwh - link.in_kwh - link.out_kwh) / usable_kwh
+                if gain * usable_kwh < -link.direct_kwh:
+                    gain = -link.direct_kwh / usable_kwh
+                cost -= GAIN * (gain if gain < 0.7 else 0.7)
+            cut.cost[row, column] = cost - noise * np.random.random() ** 8  # mostly slight, now and then a kick
 
 
 @kernel
-def _search(network: Network, days: Days, best: Days, charges: Charges, cut: Cut, moves: int, seed: int, p) -> float:
+def _search(
+    network: Network,
+    days: Days,
+    best: Days,
+    least_kwh: float,
+    charges: Charges,
+    cut: Cut,
+    moves: int,
+    seed: int,
+    heats: tuple[float, float],
+) -> float:
+    """Keeps in `best` any days with less shortfall than `least_kwh`, and returns the least."""
     np.random.seed(seed)
-    fleet, least_kwh = len(days.first), np.inf
+    fleet = len(days.first)
     for bus in range(fleet):
         _sweep(network, days, bus, charges)
     for move in range(moves + 1):
@@ -142,7 +181,7 @@ def _search(network: Network, days: Days, best: Days, charges: Charges, cut: Cut
             break
         time_s = network.trips[int(np.random.random() * len(network.trips))]["start_s"]
         cut_days(network, days, centre, time_s, cut)
-        _price_joins(network, charges, cut, p)
+        _price_joins(network, charges, cut, COLD * (HOT / COLD) ** (heats[0] + (heats[1] - heats[0]) * move / moves))
         rematch(days, cut)
         for row in range(len(cut.row_of)):
             if cut.row_of[row] != row:

@@ -9,9 +9,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from ebsched.jit import kernel
+from ebsched.progress import Run
 from ebsched.vehicles.assignment import FORBIDDEN
 from ebsched.vehicles.battery import SLACK_KWH
-from ebsched.vehicles.moves import Cut, Days, chains_in, cut_days, days_of, rematch, room_for_cut
+from ebsched.vehicles.moves import Cut, Days, batches, chains_in, cut_days, days_of, rematch, room_for_cut
 from ebsched.vehicles.network import HOME, Chain, Network, link_between
 from ebsched.vehicles.visits import Fronts, Weights, add_label, empty_fronts, onward_cost, sweep_back, way_cost, way_kwh
 
@@ -26,6 +27,7 @@ def shape(
     seed: int,
     weights: Weights | None = None,
     noise_s: tuple[float, float] = (NOISE_S, 0.0),
+    run: Run | None = None,
 ) -> list[Chain]:
     """Chains that buses can run, rematched so many times while the noise on a join goes from one size to the other.
 
@@ -34,7 +36,10 @@ def shape(
     days, battery = days_of(chains, len(network.trips)), network.battery
     so_far = empty_fronts(network, NARROW_FRONT, battery.full_kwh)
     onward = empty_fronts(network, NARROW_FRONT, -battery.floor_kwh)
-    _search(network, weights or Weights(), days, so_far, onward, room_for_cut(len(chains)), moves, seed, noise_s)
+    cut, (first_s, last_s) = room_for_cut(len(chains)), noise_s
+    for size, batch_seed, before, after in batches(moves, seed, run):
+        noises_s = first_s + (last_s - first_s) * before, first_s + (last_s - first_s) * after
+        _search(network, weights or Weights(), days, so_far, onward, cut, size, batch_seed, noises_s)
     return [chain for chain in chains_in(days.first, days.following) if chain]
 
 
