@@ -87,8 +87,12 @@ def _parse(content: bytes, name: str) -> dict[str, Any]:
     if len(content) > MAX_SCENARIO_BYTES:
         raise InputError(f"{name} is over {size_text(MAX_SCENARIO_BYTES)}, so it is no scenario. Choose a .toml file.")
     try:
-        rows = [trimmed(row) for row in re.split(r"\r*\n|\r", decoder_for(content).decode(content, final=True))]
-        sections = tomllib.loads("\n".join(rows))
+        rows = re.split(r"\r*\n|\r", decoder_for(content).decode(content, final=True))
+        try:
+            sections = tomllib.loads("\n".join(rows))
+        except tomllib.TOMLDecodeError:  # perhaps only for the invisible characters that come with pasted text
+            rows = [trimmed(row) for row in rows]
+            sections = tomllib.loads("\n".join(rows))
     except tomllib.TOMLDecodeError as error:
         raise InputError(_explain_syntax(error, rows, name)) from None
     except (RecursionError, ValueError):

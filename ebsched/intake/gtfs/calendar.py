@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ebsched.errors import InputError
 from ebsched.intake.cells import ascii_digits, number, whole_number
-from ebsched.intake.gtfs.tables import WEEKDAYS, Floats, Ints, Table
+from ebsched.intake.gtfs.tables import WEEKDAYS, Ints, Table
 from ebsched.intake.wording import quoted
 
 # Feeds write "always" as 1900 to 9999. Such a service can be planned on any day, but only so many are listed.
@@ -52,14 +52,10 @@ class Calendar:
         runs[services[kinds == 1]] = True
         return runs
 
-    def trips_by_day(self, trips_by_service: Floats) -> dict[datetime.date, int]:
-        """The total of the services that run, for each listed day with any."""
+    def trips_by_day(self, count_trips: Callable[[NDArray[np.bool_]], int]) -> dict[datetime.date, int]:
+        """For each listed day with any. `count_trips` is asked once for each set of services that run together."""
         dates, day_types, running = self._day_types()
-        used = np.flatnonzero(trips_by_service)
-        totals = [
-            int(trips_by_service[used] @ np.unpackbits(np.frombuffer(bits, np.uint8))[used].astype(float))
-            for bits in running
-        ]
+        totals = [count_trips(np.unpackbits(np.frombuffer(bits, np.uint8)).view(bool)) for bits in running]
         return {date: totals[day_type] for date, day_type in zip(dates, day_types, strict=True) if totals[day_type]}
 
     def dates_by_service(self) -> dict[str, set[datetime.date]]:
@@ -115,7 +111,7 @@ def _dates(table: Table, file: str, column: str) -> Ints:
 
 def _ordinal(text: str) -> int:
     as_number = whole_number(text)  # a spreadsheet takes 20260303 for a number, and formats it as one
-    if match := _YEAR_FIRST.fullmatch(f"{as_number:.0f}" if as_number % 1 == 0 else ascii_digits(text)):
+    if match := _YEAR_FIRST.fullmatch(f"{as_number:08.0f}" if as_number % 1 == 0 else ascii_digits(text)):
         year, month, day = map(int, filter(None, match.groups()))
     elif match := _DAY_FIRST.fullmatch(text):  # with points the day comes first everywhere; with slashes it may not
         day, month, year = map(int, match.groups())

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Mapping
+from itertools import pairwise
 
 from ebsched.errors import InputError
 from ebsched.intake.cells import clock_seconds, whole_number
@@ -27,12 +28,18 @@ class Frequencies:
             if sum(map(len, windows)) > MAX_TRIPS_IN_PLAN:
                 self._endless.setdefault(trip, f"repeats one trip {sum(map(len, windows)):,} times a day")
         self._windows = dict(self._windows)
-        self.counts = {trip: len(self.departures(trip)) for trip in self._windows if trip not in self._endless}
+        self.counts = {trip: self._count(trip) for trip in self._windows if trip not in self._endless}
 
     def departures(self, trip: int) -> list[int]:
         """In order; the end of a window is not one of its departures. Raises InputError if they have no end."""
         self.check_finite([trip])
         return sorted({departure_s for window in self._windows[trip] for departure_s in window})
+
+    def range_s(self, trip: int) -> tuple[int, int] | None:
+        """The first and the last departure. A trip without end has none and counts once, so that its line lists."""
+        if trip not in self.counts:
+            return None
+        return min(window[0] for window in self._windows[trip]), max(window[-1] for window in self._windows[trip])
 
     def repeats(self, trip: int) -> bool:
         return trip in self._windows or trip in self._endless
@@ -43,6 +50,11 @@ class Frequencies:
                 f"frequencies.txt {problem}, which has no end or is over the limit of {MAX_TRIPS_IN_PLAN:,} trips in "
                 "one plan. Mend the row (headway_secs is in seconds), or choose other lines."
             )
+
+    def _count(self, trip: int) -> int:
+        windows = sorted(self._windows[trip], key=lambda window: window.start)
+        overlap = any(later.start <= earlier[-1] for earlier, later in pairwise(windows))
+        return len(self.departures(trip)) if overlap else sum(map(len, windows))
 
     def _add(self, trip: int, trip_id: str, start: str, end: str, headway: str) -> None:
         start_s, end_s, headway_s = clock_seconds(start), clock_seconds(end), whole_number(headway)

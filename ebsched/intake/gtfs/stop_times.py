@@ -109,6 +109,9 @@ def _in_order(trip: Ints, stop: Ints, sequence: Floats, arrival_s: Ints, departu
         return rows
     clock_s = np.maximum(arrival_s, departure_s)[rows]
     clock_s = clock_s[np.maximum.accumulate(np.where(clock_s >= 0, np.arange(rows.size), 0))]  # a blank stays put
+    latest_s = np.zeros(trip.max() + 1, clock_s.dtype)
+    np.maximum.at(latest_s, trip[rows], clock_s)
+    clock_s[latest_s[trip[rows]] - clock_s > DAY_S / 2] += DAY_S  # after midnight, on a clock that wraps
     rows = rows[np.lexsort((clock_s, sequence[rows], trip[rows]))]
     same = [np.diff(column[rows]) == 0 for column in (trip, sequence, stop, arrival_s, departure_s)]
     return rows[np.append(True, ~np.all(same, axis=0))]

@@ -82,9 +82,14 @@ class Trips:
         return dict(self._remembered_days(tuple(routes), usable_only))
 
     def _count_days(self, routes: tuple[int, ...], usable_only: bool) -> dict[datetime.date, int]:
-        counts = np.isin(self.route, routes) & ((self.fault == Fault.NONE) | (not usable_only))
-        weights = (self.runs * counts)[self._pair_trip]
-        return self.calendar.trips_by_day(np.bincount(self._pair_service, weights, len(self.calendar.index)))
+        wanted = (np.isin(self.route, routes) & ((self.fault == Fault.NONE) | (not usable_only)))[self._pair_trip]
+        trips, services = self._pair_trip[wanted], self._pair_service[wanted]
+
+        def count_trips(running: np.ndarray) -> int:
+            today = trips[running[services]]  # in order, so that a trip with two services stands beside itself
+            return int(self.runs[today[np.diff(today, prepend=-1) > 0]].sum())
+
+        return self.calendar.trips_by_day(count_trips)
 
     def departures(self, trip: int) -> list[tuple[str, int]]:
         """Each run of a trip, as its id and departure. A repeating trip's runs are named like t1@06:15:00."""
@@ -99,11 +104,8 @@ class Trips:
         return runs
 
     def departure_range_s(self, trip: int) -> tuple[int, int]:
-        """The first and the last departure. A trip that repeats without end counts once, so that its line lists."""
-        if trip not in self.frequencies.counts:
-            return int(self.courses.start_s[trip]), int(self.courses.start_s[trip])
-        departures_s = self.frequencies.departures(trip)
-        return departures_s[0], departures_s[-1]
+        """The first and the last departure."""
+        return self.frequencies.range_s(trip) or (int(self.courses.start_s[trip]),) * 2
 
     def source(self, run_id: str) -> tuple[str, int]:
         """The inverse of `departures`: the id in trips.txt, and how much later than its stop times the run is."""
