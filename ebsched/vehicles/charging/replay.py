@@ -3,8 +3,9 @@
 from collections.abc import Iterable
 
 from ebsched.plan import Bus, Leg
+from ebsched.problem import Problem
 from ebsched.timetable import DEPOT
-from ebsched.vehicles.battery import Battery, charge_seconds, charged_kwh
+from ebsched.vehicles.battery import Battery, battery_of, charge_seconds, charged_kwh
 from ebsched.vehicles.charging.occupancy import Span
 
 
@@ -27,18 +28,33 @@ def with_night(battery: Battery, bus: Bus, spans: Iterable[Span]) -> Bus:
     return Bus(id=bus.id, legs=tuple(legs))
 
 
-def with_charges(battery: Battery, bus: Bus, spans: Iterable[Span]) -> Bus:
+def with_charges(problem: Problem, bus: Bus, spans: Iterable[Span]) -> Bus:
     """The bus with these charges, by day and by night, in place of its own."""
-    waiting = sorted(spans, reverse=True)
+    battery, waiting = battery_of(problem.scenario), sorted(spans, reverse=True)
     legs: list[Leg] = []
     soc_kwh = battery.full_kwh
     for move in (leg for leg in bus.legs if leg.kind != "charge"):
         while waiting and waiting[-1][1] <= move.start_s:
             legs += _charge(battery, waiting.pop(), soc_kwh, battery.min_charge_s)
             soc_kwh = legs[-1].soc_end_kwh or 0.0
+        if legs and problem.deadheads.km(legs[-1].destination, move.origin) > 0:
+            legs.append(_step_into_depot(legs[-1]))
         legs.append(move.model_copy(update={"soc_start_kwh": soc_kwh, "soc_end_kwh": soc_kwh - used_kwh(move)}))
         soc_kwh -= used_kwh(move)
     return with_night(battery, Bus(id=bus.id, legs=tuple(legs)), reversed(waiting))
+
+
+def _step_into_depot(after: Leg) -> Leg:
+    """Two stops may each be within 200 m of the depot, yet not of each other: without a charge, this joins them."""
+    return Leg(
+        kind="deadhead",
+        start_s=after.end_s,
+        end_s=after.end_s,
+        origin=after.destination,
+        destination=DEPOT,
+        soc_start_kwh=after.soc_end_kwh,
+        soc_end_kwh=after.soc_end_kwh,
+    )
 
 
 def _charge(battery: Battery, span: Span, soc_kwh: float, least_s: int) -> list[Leg]:
