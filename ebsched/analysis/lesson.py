@@ -16,7 +16,7 @@ from ebsched.scenario import Scenario
 from ebsched.timetable import Timetable, Trip, clock
 from ebsched.vehicles.conventional import fewest_chains
 from ebsched.vehicles.network import link_between, network_of
-from ebsched.vehicles.slices import Step, sliced_day
+from ebsched.vehicles.slices import Carried, Step, sliced_day
 from ebsched.words import count, listed
 
 TIME_LIMIT_S = 60
@@ -75,8 +75,8 @@ def slice_story(lesson: Lesson, number: int) -> str:
     old = report.buses_used - report.buses_new
     text = (
         f"{count(report.trips, 'trip')} {'departs' if report.trips == 1 else 'depart'} in this slice. The model uses "
-        f"{_buses(report.buses_used)}, {report.buses_new or 'none'} of them new, so equation 1's first two terms come "
-        f"to {report.buses_used} + {report.buses_new} = {report.buses_used + report.buses_new}."
+        f"{_buses(report.buses_used)} ({report.buses_new} new), so the first two terms of equation 1 come to "
+        f"{report.buses_used} + {report.buses_new} = {report.buses_used + report.buses_new}."
     )
     carried = len(lesson.steps[number - 1].carried) if number else 0
     if report.buses_new and carried > old:
@@ -91,6 +91,11 @@ def slice_story(lesson: Lesson, number: int) -> str:
 def states_table(lesson: Lesson, number: int) -> pd.DataFrame:
     """Each bus used so far: the state that it brings to a slice, its trips there, and the state that it takes on."""
     return pd.DataFrame(_states(lesson, number))
+
+
+def free_times_s(lesson: Lesson, number: int) -> dict[str, int]:
+    """When each bus used so far is free after a slice."""
+    return {_bus_of(lesson.sliced, carried).id: carried.free_s for carried in lesson.steps[number].carried}
 
 
 def model_size(lesson: Lesson, number: int) -> str:
@@ -145,9 +150,12 @@ def _trip_ids(bus: Bus) -> list[str]:
     return [leg.trip_id for leg in bus.legs if leg.trip_id is not None]
 
 
+def _bus_of(plan: Plan, carried: Carried) -> Bus:
+    return next(bus for bus in plan.buses if plan.trips[carried.last_trip].id in _trip_ids(bus))
+
+
 def _states(lesson: Lesson, number: int) -> list[dict[str, str]]:
     plan, step = lesson.sliced, lesson.steps[number]
-    bus_of = {trip_id: bus for bus in plan.buses for trip_id in _trip_ids(bus)}
     in_slice = {trip.id for trip in plan.trips if step.report.start_s <= trip.start_s < step.report.end_s}
 
     def state(after_slice: int, index: int) -> str:
@@ -159,7 +167,7 @@ def _states(lesson: Lesson, number: int) -> list[dict[str, str]]:
 
     rows = []
     for index, carried in enumerate(step.carried):
-        bus = bus_of[plan.trips[carried.last_trip].id]
+        bus = _bus_of(plan, carried)
         trips = ", ".join(trip_id for trip_id in _trip_ids(bus) if trip_id in in_slice)
         brings, takes = state(number - 1, index), state(number, index)
         rows.append({"Bus": bus.id, "Carried in": brings, "Trips": trips, "Carried out": takes})

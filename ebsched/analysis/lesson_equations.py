@@ -31,16 +31,22 @@ OBJECTIVE = Equation(
 )
 
 _ROUTES = (
-    Equation("2, 4", r"\sum_j x^k_{o_k j} \le 1", "A bus sets out at most once, from the depot (2) or its last stop (4)."),
+    Equation(
+        "2, 4", r"\sum_j x^k_{o_k j} \le 1", "A bus sets out at most once, from the depot (2) or its last stop (4)."
+    ),
     Equation("3, 5–7", r"x^k_{i o_k} = 0", "Nothing leads back into a source."),
     Equation("8, 9", r"\sum_i x^k_{i d_k} \le 1, \qquad x^k_{d_k j} = 0", "A bus ends at most once, and then stays."),
     Equation("10", r"\sum_j x^k_{o_k j} = \sum_i x^k_{i d_k}", "A bus that sets out also ends."),
-    Equation("11, 16", r"x^k_{ij} = 0 \quad i, j \in F \text{ or } i = j", "No charge follows a charge, no task itself."),
+    Equation(
+        "11, 16", r"x^k_{ij} = 0 \quad i, j \in F \text{ or } i = j", "No charge follows a charge, no task itself."
+    ),
     Equation("12", r"\sum_i x^k_{ij} = \sum_i x^k_{ji}", "A bus leaves every task that it enters."),
     Equation("13", r"\sum_k z^k_j \le 1 \quad j \in V \cup F", "No task is done twice."),
     Equation("14", r"\sum_k z^k_j = 1 \quad j \in V", "Every trip is run; charges are optional."),
     Equation("15", r"\sum_{k,j} x^k_{o_k j} \le B", "No more buses set out than are available."),
-    Equation("45, 46", r"\sum_j x^k_{o_k j} \le y_k \le \sum_{i,j} x^k_{ij}", "A bus counts as used just when it moves."),
+    Equation(
+        "45, 46", r"\sum_j x^k_{o_k j} \le y_k \le \sum_{i,j} x^k_{ij}", "A bus counts as used just when it moves."
+    ),
 )
 _TIME = (
     Equation(
@@ -50,7 +56,9 @@ _TIME = (
     ),
     Equation("19", r"T^k_j \le M z^k_j", "A task that the bus does not do has no time."),
     Equation(
-        "20", r"T^k_i + t_i + t_{ij} - T^k_j + \sigma^k_{ij} \le 0", "One task and the way on end before the next starts."
+        "20",
+        r"T^k_i + t_i + t_{ij} - T^k_j + \sigma^k_{ij} \le 0",
+        "One task and the way on end before the next starts.",
     ),
     Equation(
         "21",
@@ -75,7 +83,9 @@ _TIME = (
 )
 _ENERGY = (
     Equation(
-        "30", r"\mathit{SOC}^{s,k}_j \ge \mathit{SOC}_{\min} - M (1 - z^k_j)", "A bus reaches every node above the floor."
+        "30",
+        r"\mathit{SOC}^{s,k}_j \ge \mathit{SOC}_{\min} - M (1 - z^k_j)",
+        "A bus reaches every node above the floor.",
     ),
     Equation(
         "31, 32",
@@ -97,7 +107,9 @@ _ENERGY = (
         r"|g^k_j - \mathit{SOC}^{s,k}_j + \mathit{SOC}^{e,k}_j| \le M (1 - z^k_j)",
         "What a task uses is the fall in charge across it.",
     ),
-    Equation("39, 40", r"|g^k_j - e_j| \le M (1 - z^k_j) \quad j \in V", "A trip uses its length times the consumption."),
+    Equation(
+        "39, 40", r"|g^k_j - e_j| \le M (1 - z^k_j) \quad j \in V", "A trip uses its length times the consumption."
+    ),
     Equation(
         "41, 42",
         r"|g^k_j - \mathit{SOC}^{s,k}_j + \mathit{SOC}_{\max}| \le M (1 - z^k_j) \quad j \in F",
@@ -127,10 +139,14 @@ _CUTTING = (
 _PACKING = (
     Equation("51", r"\min \sum_i y_i", "Use the fewest drivers."),
     Equation("52, 53", r"x_{ijl} \le y_i, \qquad \sum_i x_{ijl} = 1", "Each part has one driver, who then counts."),
-    Equation("54", r"\sum_{j,l} \mathit{bpd}_{jl}\, x_{ijl} \le \mathit{sd}\, y_i", "A driver's parts fit in one shift."),
+    Equation(
+        "54", r"\sum_{j,l} \mathit{bpd}_{jl}\, x_{ijl} \le \mathit{sd}\, y_i", "A driver's parts fit in one shift."
+    ),
     Equation("55, 56", r"r_j \le \mathit{st}_{jl}, \qquad \mathit{et}_{jl} \le d_j", "A part lies within its block."),
     Equation(
-        "57, 58", r"|\mathit{st}_{jl} - \mathit{et}_{j,l-1}| \le M (1 - x_{ijl})", "It starts where the one before ends."
+        "57, 58",
+        r"|\mathit{st}_{jl} - \mathit{et}_{j,l-1}| \le M (1 - x_{ijl})",
+        "It starts where the one before ends.",
     ),
     Equation(
         "59, 60",

@@ -1,5 +1,7 @@
 """The buses of a small plan with their trips named, as far as one slice has settled their days."""
 
+from collections.abc import Mapping
+
 import plotly.graph_objects as go
 
 from ebsched.charts import palette
@@ -8,11 +10,18 @@ from ebsched.charts.vehicle_gantt import vehicle_gantt
 from ebsched.plan import Bus, Plan
 
 
-def slice_gantt(plan: Plan, span_s: Span, number: int | None = None) -> go.Figure:
-    """Slice `number`, counted from 0, is shaded, and what later slices decide is left out. None shows the whole day."""
+def slice_gantt(
+    plan: Plan, span_s: Span, number: int | None = None, free_s: Mapping[str, int] | None = None
+) -> go.Figure:
+    """Slice `number`, counted from 0, is shaded. `free_s` names the buses used by then, and when each is free."""
     slices = plan.report.slices
-    until_s = slices[number].end_s if number is not None and number < len(slices) - 1 else None
-    buses = [shown for bus in plan.buses if (shown := _settled(bus, until_s))]
+    if free_s is None or number == len(slices) - 1:
+        free_s = {bus.id: max(leg.end_s for leg in bus.legs if leg.kind != "charge") for bus in plan.buses}
+    buses = [
+        Bus(id=bus.id, legs=tuple(leg for leg in bus.legs if leg.end_s <= free_s[bus.id]))
+        for bus in plan.buses
+        if bus.id in free_s
+    ]
     figure = vehicle_gantt(plan, buses, span_s=span_s, row_px=40)
     trips = [(row, leg) for row, bus in enumerate(buses) for leg in bus.legs if leg.trip_id is not None]
     figure.add_scatter(
@@ -28,12 +37,3 @@ def slice_gantt(plan: Plan, span_s: Span, number: int | None = None) -> go.Figur
         band = {"x0": slices[number].start_s / HOUR_S, "x1": slices[number].end_s / HOUR_S, "fillcolor": palette.PICKED}
         figure.add_shape(type="rect", yref="paper", y0=0, y1=1, layer="below", line_width=0, **band)
     return figure
-
-
-def _settled(bus: Bus, until_s: int | None) -> Bus | None:
-    """The bus up to its last trip that departs before `until_s`, or without one up to its last pull-in."""
-    if until_s is None:
-        kept = [index for index, leg in enumerate(bus.legs) if leg.kind != "charge"]
-    else:
-        kept = [index for index, leg in enumerate(bus.legs) if leg.kind == "trip" and leg.start_s < until_s]
-    return Bus(id=bus.id, legs=bus.legs[: kept[-1] + 1]) if kept else None

@@ -8,7 +8,7 @@ from ebsched.analysis.lesson_equations import CHAPTERS, OBJECTIVE
 from ebsched.charts.connection_network import connection_network
 from ebsched.charts.parts_gantt import parts_by_bus, parts_by_driver
 from ebsched.charts.slice_gantt import slice_gantt
-from ebsched.charts.style import day_span, duration
+from ebsched.charts.style import day_span
 from ebsched.timetable import clock
 from ebsched.ui import controls, page, tables
 from ebsched.ui.text import plain
@@ -26,7 +26,8 @@ fleet that the clock alone needs. If the plan is larger, a linear programme cove
 days, generated as they are needed. Its prices $\pi_t \ge 0$ on the trips give a bound in any round, because no bus can
 collect more than the best day is worth:
 """
-_FARLEY = r"\text{buses} \;\ge\; \left\lceil \frac{\sum_t \pi_t}{\max_{\text{day}} \sum_{t \in \text{day}} \pi_t} \right\rceil"
+_FARLEY = r"""\text{buses} \;\ge\;
+\left\lceil \frac{\sum_t \pi_t}{\max_{\text{day}} \sum_{t \in \text{day}} \pi_t} \right\rceil"""
 
 
 def verdict(lesson: Lesson) -> None:
@@ -48,8 +49,8 @@ def network(lesson: Lesson) -> None:
 def slices(lesson: Lesson) -> None:
     st.subheader("2. Buses, slice by slice", anchor="slices")
     st.markdown(
-        "A whole day is too much for the exact model, so the paper solves it in slices. Each slice hands the next three "
-        "facts about every bus: its place, when it is free, and its charge. Each is solved to optimality, but none "
+        "A whole day is too much for the exact model, so the paper solves it in slices. Each slice hands on three "
+        "facts about every bus: its place, when it is free, and its charge. Each slice gets its own optimum, but none "
         "sees the trips after it."
     )
     names = [f"{clock(step.report.start_s)}–{clock(step.report.end_s)}" for step in lesson.steps]
@@ -60,7 +61,7 @@ def slices(lesson: Lesson) -> None:
     )
     with st.container(border=True, gap="xsmall"):
         st.markdown(plain(stories.slice_story(lesson, number)))
-        figure = slice_gantt(lesson.sliced, day_span(lesson.sliced), number)
+        figure = slice_gantt(lesson.sliced, day_span(lesson.sliced), number, stories.free_times_s(lesson, number))
         page.chart(figure, "lesson-slices", "The buses' days as far as this slice has settled them")
         tables.show(stories.states_table(lesson, number), "The state that each bus carries into and out of the slice")
         st.caption(plain(stories.model_size(lesson, number)))
@@ -76,8 +77,8 @@ def drivers(lesson: Lesson) -> None:
     st.subheader("3. Drivers: cut, then pack", anchor="drivers")
     st.markdown(
         f"A block is a span in which a bus needs a driver. {ends} Blocks are cut from their start into shifts of "
-        f"{duration(60 * rules.max_work_minutes)} and a remainder, wherever the bus then is. A driver may take several "
-        f"parts that do not overlap, add up to one shift at most, and lie within {duration(60 * rules.max_spread_minutes)}."
+        f"{rules.max_work_minutes / 60:g} hours and a remainder, wherever the bus then is. A driver may take several "
+        f"parts that do not overlap, add up to a shift at most, and lie within {rules.max_spread_minutes / 60:g} hours."
     )
     with st.container(border=True, gap="xsmall"):
         st.markdown(plain(stories.parts_story(lesson)))
@@ -95,7 +96,7 @@ def equations() -> None:
         with tab, st.container(gap="xsmall"):
             st.markdown(chapter.symbols)
             for equation in chapter.equations:
-                formula, sentence = st.columns([5, 4], vertical_alignment="center")
+                sentence, formula = st.columns([2, 3], vertical_alignment="center")
                 formula.latex(equation.latex, width="content")
                 sentence.markdown(f"**({equation.numbers})** {equation.sentence}")
 

@@ -11,7 +11,7 @@ import numpy as np
 from ebsched.errors import CancelledError, NoPlanError
 from ebsched.progress import Run
 from ebsched.timetable import DAY_S, clock
-from ebsched.vehicles.conventional import StrandedError, fewest_chains
+from ebsched.vehicles.conventional import StrandedError, can_pull_in, can_pull_out, fewest_chains
 from ebsched.vehicles.network import TRIP, Chain, Network, with_trips
 from ebsched.vehicles.repair import repair, shortfalls_kwh
 from ebsched.vehicles.slices.polish import most_charge_kwh, polish
@@ -19,7 +19,8 @@ from ebsched.vehicles.slices.window import Answer, Window, end_terms
 from ebsched.vehicles.visits import plan_visits
 
 REPAIR_MOVES = 500  # between two looks at Cancel and at whether the shortfall still falls
-PATIENCE = 4  # so many of those without progress end an attempt
+PATIENCE = 4  # so many of those without progress end an attempt that is near; any other ends after one
+NEAR = 0.5  # of a battery
 MAX_BATCHES = 24
 POLISH_MOVES_PER_TRIP = 8
 POLISH_MOVES = (300, 6000)
@@ -70,7 +71,7 @@ class _Search:
     def fewest_buses(self) -> list[Chain]:
         """A carried bus costs 1 and a new one 2. Find the fewest new buses, then the fewest carried ones with them.
 
-        One more new bus pays only if it rests three carried ones, which is tried while the clock allows so few.
+        One more new bus pays only if it rests three carried ones, which is tried for as long as it does pay.
         """
         window, carried = self.window, len(self.window.carried)
         best = self._with_fewest_new()
@@ -78,35 +79,33 @@ class _Search:
             fewest = len(fewest_chains(with_trips(window.network, window.trip_rows)._replace(carried=0)))
         except StrandedError:  # some trip needs a carried bus to come before it
             fewest = 1
-        new = sum(map(window.is_new, best))
-        while new <= window.max_new and not self.run.should_stop():
+        fewest_new = sum(map(window.is_new, best))
+        for new in range(fewest_new, window.max_new + 1):
             least, most = max(fewest - new, 0), min(window.bus_terms(best) - 2 * new - 1, carried)
-            if least > most:
-                break
-            while least <= most:
-                used = (least + most + 1) // 2 if most - least > 3 else most
-                found = self._attempt(used, new)
-                if found is None:
+            used, improved = most, False
+            while least <= most and not self.run.should_stop():
+                if (found := self._attempt(used, new)) is None:
                     least = used + 1
                 else:
-                    best, most = found, window.bus_terms(found) - 2 * new - 1
-            new += 1
+                    best, most, improved = found, window.bus_terms(found) - 2 * new - 1, True
+                used = (least + most) // 2
+            if new > fewest_new and not improved:
+                break
         return best
 
     def _with_fewest_new(self) -> list[Chain]:
-        window = self.window
-        network, battery = window.network, window.network.battery
+        network, battery = self.window.network, self.window.network.battery
         try:
             chains = fewest_chains(network)
         except StrandedError as error:
             raise self._stranded(error.trip) from None
-        while len(chains) <= len(network.trips) and not self.run.should_stop():
+        while True:
             chains, short_kwh = self._repair(network, chains)
             if short_kwh == 0:
-                return _working(window, chains)
-            # A bus more can take over a battery's worth and its charges, and rarely more than four.
-            chains += [[] for _ in range(1 + int(short_kwh / (4 * (battery.full_kwh - battery.floor_kwh))))]
-        return self._split(_working(window, chains))
+                return _working(self.window, chains)
+            # One more bus rarely makes up for more than four batteries' worth.
+            more = 1 + int(short_kwh / (4 * (battery.full_kwh - battery.floor_kwh)))
+            chains = self._relieve(chains, len(chains) if self.run.should_stop() else more)
 
     def _attempt(self, used: int, new: int) -> list[Chain] | None:
         """Chains for at most so many carried and new buses, if the search finds any."""
@@ -130,25 +129,28 @@ class _Search:
 
     def _repair(self, network: Network, chains: list[Chain]) -> tuple[list[Chain], float]:
         least_kwh, stalled, short_kwh = np.inf, 0, np.inf
-        moves = REPAIR_MOVES * (1 + len(network.trips) // 600)
+        moves = 0 if self.run.should_stop() else REPAIR_MOVES * (1 + len(network.trips) // 600)
+        near_kwh = NEAR * (network.battery.full_kwh - network.battery.floor_kwh)
         for batch in range(MAX_BATCHES):
             chains, short_kwh = repair(network, chains, moves, (self.seed + 7919 * batch) % 2**31)
             stalled = 0 if short_kwh < 0.9 * least_kwh else stalled + 1
             least_kwh = min(least_kwh, short_kwh)
-            if short_kwh == 0 or stalled >= PATIENCE or self.run.should_stop():
+            if short_kwh == 0 or stalled >= (PATIENCE if short_kwh < near_kwh else 1) or self.run.should_stop():
                 break
         return chains, short_kwh
 
-    def _split(self, chains: list[Chain]) -> list[Chain]:
-        """With no time left to search: hand the second half of every chain that runs short to a new bus."""
-        network = self.window.network
-        while (short := shortfalls_kwh(network, chains) > 0).any():
-            halves = []
-            for chain, is_short in zip(chains, short, strict=True):
-                if is_short and len(chain) == 1:
-                    raise self._stranded(chain[0])
-                halves += [chain[: len(chain) // 2], chain[len(chain) // 2 :]] if is_short else [chain]
-            chains = _working(self.window, halves)
+    def _relieve(self, chains: list[Chain], buses: int) -> list[Chain]:
+        """Give up to so many new buses the second half of the chains that lack the most."""
+        network, chains = self.window.network, list(chains)
+        short_kwh, pulls_in, pulls_out = shortfalls_kwh(network, chains), can_pull_in(network), can_pull_out(network)
+        for index in np.argsort(-short_kwh, kind="stable")[: min(buses, np.count_nonzero(short_kwh))]:
+            chain = chains[index]
+            cuts = [at for at in range(1, len(chain)) if pulls_in[chain[at - 1]] and pulls_out[chain[at]]]
+            if not cuts:
+                raise self._stranded(chain[0])
+            half = cuts[(len(cuts) - 1) // 2]
+            chains[index] = chain[:half]
+            chains.append(chain[half:])
         return chains
 
     def _stranded(self, row: int) -> NoPlanError:
