@@ -68,9 +68,10 @@ def solve(
     return plan
 
 
-def plan_buses(problem: Problem, run: Run, start: Fleet | None = None) -> Fleet:
+def plan_buses(problem: Problem, run: Run, start: Fleet | None = None, known_bound: int = 0) -> Fleet:
     """Stage 1 alone: a checked fleet with the night's charges."""
-    fleet = close_night(problem, smallest_fleet(problem, run, start=start and open_night(start)), run)
+    fleet = smallest_fleet(problem, run, None, start and open_night(start), known_bound)
+    fleet = close_night(problem, fleet, run)
     refuse_faults(bus_faults(problem, fleet.buses))
     return fleet
 

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
+from ebsched.analysis.amounts import value_text
 from ebsched.figures import measure
 from ebsched.plan import Figures, Plan
 from ebsched.scenario import SETTINGS, Scenario
-from ebsched.settings import CURRENCY_SIGN
 from ebsched.timetable import DEPOT
 from ebsched.words import count, day_name, listed
 
@@ -105,15 +105,7 @@ def assumptions(plan: Plan) -> list[tuple[str, str]]:
 def setting_text(scenario: Scenario, key: str) -> str:
     """A setting's value with its unit, or what its absence means."""
     entry = SETTINGS[key]
-    value = getattr(getattr(scenario, entry.section), entry.name)
-    if value is None:
-        return entry.absent or ""
-    if key == "solver.slice_hours" and not value:
-        return "the whole day"
-    if isinstance(value, tuple):
-        return ", ".join(value)
-    text = f"{value:,.10g}" if isinstance(value, float) else str(value)
-    return f"{text} {entry.unit.replace(CURRENCY_SIGN, scenario.cost.currency)}".strip()
+    return value_text(key, getattr(getattr(scenario, entry.section), entry.name), scenario.cost.currency)
 
 
 def _keys_in_play(scenario: Scenario) -> list[str]:

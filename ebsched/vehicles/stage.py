@@ -11,9 +11,16 @@ from ebsched.words import count
 
 
 def smallest_fleet(
-    problem: Problem, run: Run, on_fleet: Callable[[Fleet], None] | None = None, start: Fleet | None = None
+    problem: Problem,
+    run: Run,
+    on_fleet: Callable[[Fleet], None] | None = None,
+    start: Fleet | None = None,
+    known_bound: int = 0,
 ) -> Fleet:
-    """The smallest fleet found, without the night's charges. `start` is a fleet from other settings to build on."""
+    """The smallest fleet found, without the night's charges.
+
+    `start` is a fleet from other settings to build on, and `known_bound` was proven at settings that are no harder.
+    """
     scenario = problem.scenario
     if scenario.solver.slice_hours or scenario.solver.formulation == "miqp":
         from ebsched.vehicles.slices import sliced_fleet
@@ -23,10 +30,12 @@ def smallest_fleet(
     elif scenario.bus.electric and scenario.charging.charger_limit is not None:
         from ebsched.vehicles.chargers import limited_fleet
 
-        unlimited = whole_day_fleet(problem, run.part(0, 0.3, run.seconds_left / 3), start=start)
+        unlimited = whole_day_fleet(
+            problem, run.part(0, 0.3, run.seconds_left / 3), start=start, known_bound=known_bound
+        )
         fleet = limited_fleet(problem, unlimited, run.part(0.3, 1), on_fleet, start)
     else:
-        fleet = whole_day_fleet(problem, run, on_fleet, start)
+        fleet = whole_day_fleet(problem, run, on_fleet, start, known_bound=known_bound)
     if not within_available(problem, fleet):
         raise NoPlanError(_too_few_buses(problem, fleet))
     return fleet

@@ -13,7 +13,9 @@ NAME = "[bold]Agora\x1b[31m"
 
 
 def ebsched_command(*arguments):
-    process = subprocess.run([sys.executable, "-m", "ebsched", *arguments], capture_output=True, encoding="utf-8")
+    process = subprocess.run(
+        [sys.executable, "-m", "ebsched", *arguments], capture_output=True, encoding="utf-8", timeout=300
+    )
     assert "Traceback" not in process.stderr
     return process
 
