@@ -55,7 +55,7 @@ def day_profile(plan: Plan, height_px: int = 300) -> go.Figure:
     figure.add_scatter(
         x=[peak_s / HOUR_S],
         y=[trips],
-        name="Peak",
+        name="Most trips at once",
         mode="markers",
         marker={"symbol": "diamond", "size": 9, "color": "white", "line": {"color": palette.INK, "width": 1.5}},
         hovertext=f"{count(trips, 'trip')} under way at {clock(peak_s)}",

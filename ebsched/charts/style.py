@@ -38,6 +38,7 @@ def new_figure(height_px: int = 300, **layout: Any) -> go.Figure:
             "plot_bgcolor": palette.CLEAR,
             "colorway": palette.SERIES,
             "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"},
+            "modebar": {"bgcolor": palette.CLEAR, "color": palette.WAIT, "activecolor": palette.MUTED},
             "hoverlabel": {"align": "left"},
             "xaxis": axis | {"automargin": True},
             "yaxis": axis | {"automargin": True},

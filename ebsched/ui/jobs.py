@@ -18,6 +18,10 @@ POLL_S = 0.3
 REDRAW_S = 1.0  # partial results redraw the page no more often than this
 
 _log = logging.getLogger(__name__)
+# A poll that is on its way when its job ends finds no fragment. That is expected, and no news for the terminal.
+logging.getLogger("streamlit.runtime.app_session").addFilter(
+    lambda record: "does not exist anymore" not in str(record.msg)
+)
 
 
 class Job:

@@ -11,7 +11,7 @@ from ebsched.intake import Feed
 from ebsched.plan import Plan
 from ebsched.scenario import Scenario
 from ebsched.timetable import Timetable
-from ebsched.ui import navigation, solving, status
+from ebsched.ui import navigation, shell, solving, status
 from ebsched.ui.session import Session, current
 from ebsched.ui.text import plain
 
@@ -25,10 +25,11 @@ _CHART_CONFIG = {
 def start(title: str, lead: str = "", *, shows_plan: bool = False) -> Session:
     """Draw the page's head. One that `shows_plan` also says which plan that is, and whether it is out of date."""
     session = current()
-    if not session.begun:
-        # A deep link as a server's first request runs the page without app.py. Declaring the pages ends that.
+    if not st.session_state.pop(shell.DRAWN, False):
+        # With a pages/ folder, Streamlit runs a deep link without app.py until the pages have been declared.
         navigation.choose_page()
-        st.rerun()
+        shell.draw(title)
+        del st.session_state[shell.DRAWN]
     status.draw(session, title, lead, shows_plan)
     return session
 

@@ -1,4 +1,4 @@
-"""Scenario and plan files in the sidebar: open one, or download the current ones."""
+"""Scenario and plan files in the sidebar: open one, or download the scenario."""
 
 from functools import partial
 
@@ -6,9 +6,9 @@ import streamlit as st
 
 from ebsched.errors import EbschedError
 from ebsched.intake.scenario_file import scenario_from_bytes, scenario_to_toml
-from ebsched.plan_file import plan_from_bytes, plan_to_bytes
+from ebsched.plan_file import plan_from_bytes
 from ebsched.scenario import Scenario
-from ebsched.ui import service, solving
+from ebsched.ui import navigation, service, solving
 from ebsched.ui.controls import uploader
 from ebsched.ui.session import Session
 
@@ -21,13 +21,19 @@ def draw(session: Session) -> None:
         partial(open_file, session),
         help="A scenario (.toml) sets the sidebar. A plan (.json) is checked, then drawn with no feed and no solve.",
     )
-    plan = session.plan
-    left, right = st.columns(2, gap="xsmall", wrap=False)
-    shared = {"icon": ":material/download:", "on_click": "ignore", "width": "stretch"}
-    left.download_button("Scenario", partial(scenario_to_toml, session.scenario), "scenario.toml", **shared)
-    content = partial(plan_to_bytes, plan) if plan else b""
-    right.download_button("Plan", content, "plan.json", "application/json", disabled=plan is None, **shared)
-    st.button("Reset the settings", icon=":material/restart_alt:", type="tertiary", on_click=_reset, args=(session,))
+    with st.container(gap="xxsmall"):
+        st.download_button(
+            "Download this scenario",
+            partial(scenario_to_toml, session.scenario),
+            "scenario.toml",
+            on_click="ignore",
+            type="tertiary",
+            icon=":material/tune:",
+        )
+        navigation.link("export", "Save the plan")
+        st.button(
+            "Reset the settings", icon=":material/restart_alt:", type="tertiary", on_click=_reset, args=(session,)
+        )
 
 
 def open_file(session: Session, content: bytes, name: str) -> None:

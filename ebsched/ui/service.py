@@ -94,7 +94,7 @@ def _has_trips(feed: Feed | None, plan: Plan) -> bool:
 def _first_lines(feed: Feed) -> tuple[str, ...] | None:
     if feed.illustrative:
         return (DEMO_LINE,)
-    lines = feed.lines()
+    lines = [line for line in feed.lines() if line.mode == "bus"] or feed.lines()
     return (max(lines, key=lambda line: line.trips).key,) if feed.kind == "gtfs" and lines else None
 
 

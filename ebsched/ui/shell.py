@@ -6,6 +6,8 @@ from ebsched.resources import ASSETS_FOLDER
 from ebsched.ui import address, feeds, jobs, sidebar, solving
 from ebsched.ui.session import current
 
+DRAWN = "shell-drawn"  # in the session state, from the shell until the page starts
+
 
 def draw(page_title: str) -> None:
     st.html(ASSETS_FOLDER / "app.css")
@@ -19,3 +21,4 @@ def draw(page_title: str) -> None:
     with st.sidebar:
         sidebar.draw(session)
         address.write(session, page_title)
+    st.session_state[DRAWN] = True
