@@ -107,7 +107,7 @@ def _bus_line(strip: _Strip, row: Record, pull_in_s: float, full_kwh: float) -> 
     if activity == "Charge":
         gained = f"+{row['Charge after (kWh)'] - row['Charge before (kWh)']:.0f} kWh"
         row = row | {"Activity": "Night charge" if at_night else activity}
-        return strip.line(row, row["Activity"], where=gained, value=charge)
+        return strip.line(row, activity, where=gained + ", for the next day" * at_night, value=charge)
     if activity in ("Wait", "Parked"):
         return strip.line(row, activity, listed=activity == "Parked" and not at_night)
     return strip.line(row, f"Line {row['Line']}" if activity == "Trip" else activity, value=charge)

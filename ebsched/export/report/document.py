@@ -9,7 +9,7 @@ from plotly.offline import get_plotlyjs
 
 from ebsched.analysis import answer
 from ebsched.analysis.amounts import money, round_money, signed
-from ebsched.analysis.cost import YearlyCost
+from ebsched.analysis.findings import cost_finding
 from ebsched.analysis.reasons import reasons
 from ebsched.export.report import cards
 from ebsched.export.report.figures import Charts
@@ -60,7 +60,8 @@ def report_bytes(plan: Plan) -> bytes:
 
 
 def _totals(plan: Plan) -> dict[str, Any]:
-    table = summary_table(plan)
+    """What has no conventional counterpart is left out: the headline and the warnings have it."""
+    table = summary_table(plan).dropna()
     rows = []
     for label, *values in table.itertuples(index=False):
         decimals = int(isinstance(values[0], float))
@@ -84,23 +85,16 @@ def _cost(plan: Plan) -> dict[str, Any]:
             cells.append(f"{signed(more)}{unit}" if unit is not None else "+" * (more > 0) + money(more, currency))
         return {"label": label, "cells": cells, "strong": strong}
 
+    alone = f"The plan costs about {round_money(ours.total, currency)} a year."
     items = zip(*(fleet.items for fleet in fleets), strict=True)
     return {
-        "sentence": _cost_sentence(ours, theirs, currency),
+        "sentence": cost_finding(theirs, ours, currency) if theirs else alone,
         "rows": [
             *(row(same[0].name, [item.per_year for item in same]) for same in items),
             row("Total a year", [fleet.total for fleet in fleets], strong=True),
-            row("Buses to buy, with spares", [fleet.buses_to_buy for fleet in fleets], ""),
+            row("Buses and spares", [fleet.buses_to_buy for fleet in fleets], ""),
             row("Chargers to buy", [fleet.chargers for fleet in fleets], ""),
-            row("Investment", [fleet.investment for fleet in fleets], strong=True),
-            row("CO₂ in operation, a year", [fleet.co2_tonnes for fleet in fleets], " t"),
+            row("Purchase", [fleet.investment for fleet in fleets], strong=True),
+            row("CO₂ a year", [fleet.co2_tonnes for fleet in fleets], " t"),
         ],
     }
-
-
-def _cost_sentence(ours: YearlyCost, theirs: YearlyCost | None, currency: str) -> str:
-    sentence = f"The plan costs about {round_money(ours.total, currency)} a year"
-    if theirs is None:
-        return f"{sentence}."
-    more = ours.total - theirs.total
-    return f"{sentence}: {round_money(abs(more), currency)} {'more' if more > 0 else 'less'} than with diesel buses."

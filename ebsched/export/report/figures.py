@@ -25,7 +25,7 @@ Chart = dict[str, Any]
 class Charts:
     def __init__(self, plan: Plan) -> None:
         self.most_rows = MOST_ROWS
-        self.profile = _embedded(day_profile(plan, height_px=260))
+        self.profile = _embedded(day_profile(plan, height_px=230))
         self.batteries = _embedded(charge_curves(plan)) if plan.scenario.bus.electric else None
         self.buses = [_embedded(vehicle_gantt(plan, page, row_px=_row_px(plan.buses))) for page in _pages(plan.buses)]
         self.duties = [

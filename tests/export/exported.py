@@ -1,0 +1,52 @@
+"""Plans to export, and readers of what comes out."""
+
+import csv
+import io
+import zipfile
+
+from ebsched.intake import open_feed
+from ebsched.pipeline import solve
+from ebsched.plan import Plan
+from ebsched.scenario import Scenario
+from tests.core.hand_plan import fields
+from tests.intake import feeds
+
+FORMULA = '=HYPERLINK("x")'
+MARKUP = "</script><b>Gare de l'Été</b>"
+# The depot is 3.3 km south of Agora: 11 minutes from there, and 32 from Beach.
+SETTINGS = {"depot.lat": 49.97, "depot.lon": 8.0, "solver.engine": "highs"}
+HEADWAYS = "trip_id,start_time,end_time,headway_secs\nt1,06:00:00,06:45:00,900\n"
+
+
+def named_plan(shift_s=0):
+    """The plan written out by hand, with names that would do harm if they were not kept as text."""
+    plan = fields()
+    plan["places"]["A"]["name"], plan["places"]["B"]["name"] = FORMULA, MARKUP
+    plan["notices"] = [{"kind": "skipped-trips", "message": f"{MARKUP} was skipped."}]
+    for trip in plan["trips"]:
+        trip["line"] = "@007"
+    legs = [leg for bus in plan["buses"] for leg in bus["legs"]]
+    for timed in plan["trips"] + legs + [piece for duty in plan["duties"] for piece in duty["pieces"]]:
+        timed["start"] += shift_s
+        timed["end"] += shift_s
+    plan["conventional"] = {
+        **{"buses": 1, "drivers": 3, "blocks": 1, "pieces": 3, "service_km": 100, "deadhead_km": 10},
+        **{"duty_work_s": [3600] * 3, "energy_kwh": None, "peak_chargers": None, "lowest_soc_percent": None},
+    }
+    return Plan.model_validate(plan)
+
+
+def planned(folder, members=None, settings=None, lines=None, **changes):
+    """A small feed written as a zip, and a plan of it."""
+    path = folder / "feed.zip"
+    path.write_bytes(feeds.zipped(members or feeds.files(**changes)))
+    return solve(open_feed(path).timetable(lines, feeds.DAY), Scenario().changed(SETTINGS | (settings or {}))), path
+
+
+def members(content):
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
+def rows(content):
+    return list(csv.DictReader(io.StringIO(content.decode("utf-8-sig"), newline="")))
