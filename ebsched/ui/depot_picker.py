@@ -49,6 +49,7 @@ def parse_position(text: str) -> tuple[float, float] | None:
 
 
 def _set_position(session: Session, text: str) -> None:
+    session.forget_errors()
     if not text.strip():
         session.change({"depot.lat": None, "depot.lon": None})
     elif position := parse_position(text):

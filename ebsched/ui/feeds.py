@@ -75,6 +75,8 @@ def collect(session: Session) -> None:
     if job is None or job.running:
         return
     jobs.forget(JOB)
+    if not job.about.first:
+        session.forget_errors()
     if job.error:
         session.tell("error", job.error)
     if job.result is not None:

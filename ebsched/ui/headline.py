@@ -51,22 +51,28 @@ def _drivers(plan: Plan, figure: HeadlineFigure) -> None:
 
 
 def _chargers(plan: Plan, peak: int) -> None:
-    needed, charging = plan.summary.chargers_needed, plan.scenario.charging
-    searching = any((job := jobs.get(name)) and job.running for name in (solving.SOLVE, solving.CHARGERS))
-    chargers = peak if needed is None else needed
+    """Until the fewest are found, any number that is known to refill the fleet is shown as an upper limit."""
+    summary, charging = plan.summary, plan.scenario.charging
+    enough = summary.chargers_needed or (summary.chargers_for_night if summary.night_shortfall_kwh else peak)
+    help = "The fewest found that keep this fleet running and refill it overnight."
+    if summary.chargers_needed and summary.chargers_lower_bound:
+        help += f" No plan with this many buses has fewer than {summary.chargers_lower_bound:,}."
     st.metric(
         "Chargers needed",
-        f"≤ {peak:,}" if needed is None and not plan.summary.night_shortfall_kwh else f"{chargers:,}",
-        delta_description=f"of {charging.power_kw:,g} kW" if chargers > 1 else f"at {charging.power_kw:,g} kW",
+        None if enough is None else f"{enough:,}" if summary.chargers_needed else f"≤ {enough:,}",
+        delta_description="no number refills this fleet" if enough is None else f"of {charging.power_kw:,g} kW",
         icon=":material/ev_station:",
-        help="The fewest found that keep this fleet running and refill it overnight.",
+        help=help,
     )
-    if needed is None and searching:
+    if (
+        any((job := jobs.get(name)) and job.running for name in (solving.SOLVE, solving.CHARGERS))
+        and not summary.chargers_needed
+    ):
         with st.container(key="job-chargers"):
             st.badge("Looking for the fewest…", icon=":material/hourglass_top:", color="blue")
-    else:
+    elif enough is not None:
         st.badge(
-            f"Grid connection {chargers * charging.grid_kw_per_charger:,.0f} kW",
+            f"Grid connection {enough * charging.grid_kw_per_charger:,.0f} kW",
             icon=":material/bolt:",
             color="gray",
             help="Chargers × charge rate ÷ charging efficiency.",

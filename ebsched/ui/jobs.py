@@ -71,7 +71,8 @@ class Job:
     def _work(self, work: Callable[["Job"], Any]) -> None:
         try:
             if (result := work(self)) is not None:
-                self.publish(result)
+                self.result = result  # also after Cancel: it is the best so far
+                self.updates += 1
         except CancelledError:
             self.cancel_event.set()
         except MemoryError:

@@ -38,6 +38,7 @@ def draw(session: Session) -> None:
 
 def open_file(session: Session, content: bytes, name: str) -> None:
     """A file that cannot be used changes nothing."""
+    session.forget_errors()
     try:
         if name.lower().endswith(".json"):
             solving.adopt(session, plan_from_bytes(content, name), plan_file=name)

@@ -93,7 +93,12 @@ class Session:
         ]
 
     def tell(self, level: Level, message: str) -> None:
-        self.messages.append((level, message))
+        if (level, message) not in self.messages:
+            self.messages.append((level, message))
+
+    def forget_errors(self) -> None:
+        """An error is about the last attempt, so the next one ends it."""
+        self.messages = [(level, message) for level, message in self.messages if level != "error"]
 
 
 def current() -> Session:

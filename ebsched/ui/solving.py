@@ -10,12 +10,13 @@ from ebsched.ui.session import Request, Session
 
 SOLVE = "solve"
 CHARGERS = "chargers"
+WIND_DOWN_S = 0.4
 
 
 def start(session: Session) -> None:
     if session.source is not None and session.conflict is None:
         jobs.forget(CHARGERS)
-        session.messages = [(level, text) for level, text in session.messages if level != "error"]
+        session.forget_errors()
         request = session.asking()
         jobs.start(SOLVE, partial(_solve, request), "Reading the trips", request)
 
@@ -33,6 +34,8 @@ def adopt(session: Session, plan: Plan, plan_file: str | None = None) -> None:
 def collect(session: Session) -> None:
     """Take in the best plan so far, and once the solve has ended, look for the fewest chargers."""
     if job := jobs.get(SOLVE):
+        if job.cancelled:
+            job.wait(WIND_DOWN_S)  # most solvers stop at once, with a later plan than the last one shown
         running, plan = job.running, job.result
         if plan is not None:
             if job.cancelled and plan.report.stopped == "running":

@@ -1,11 +1,14 @@
 """The head of every page: its title, which plan it shows, work in progress, and messages."""
 
+from typing import Literal
+
 import streamlit as st
 
 from ebsched.analysis.answer import subject
 from ebsched.ui import feeds, jobs, solving
 from ebsched.ui.session import Session
 from ebsched.ui.text import plain
+from ebsched.words import count
 
 _ICONS = {"error": ":material/error:", "warning": ":material/warning:", "info": ":material/info:"}
 
@@ -52,7 +55,17 @@ def _name_the_plan(session: Session) -> None:
         st.badge("Opened from a file", color="gray", icon=":material/draft:", help=plain(session.plan_file))
     if plan.depot_guessed:
         st.badge("Depot guessed", color="orange", help="Set the real one under Depot in the sidebar.")
-    if plan.report.stopped == "running":
+    if warnings := [notice for notice in plan.notices if notice.level != "info" and notice.kind != "guessed-depot"]:
+        colour: Literal["red", "orange"] = "red" if warnings[0].level == "severe" else "orange"
+        st.badge(
+            count(len(warnings), "warning"),
+            color=colour,
+            help="\n\n".join(plain(notice.message) for notice in warnings),
+        )
+    solve = jobs.get(solving.SOLVE)
+    if solve and solve.running and solve.about is not session.request:
+        st.badge("Earlier plan", color="orange", help="It stays until the running solve has its first.")
+    elif plan.report.stopped == "running":
         st.badge("Best so far", color="blue")
     elif plan.report.stopped:
         cause = "Cancelled" if plan.report.stopped == "cancelled" else "Time limit hit"
@@ -93,5 +106,4 @@ def _after_the_solve(session: Session, shows_plan: bool) -> None:
             st.markdown(f":orange[:material/history: **Out of date.**] Changed since this plan: {changed}.")
             st.space("stretch")
             st.button("Solve again", on_click=solving.start, args=(session,), disabled=session.conflict is not None)
-    if solve and not solve.error:
-        jobs.watch(solving.SOLVE, quiet=True)  # it ended while this page was being drawn
+    jobs.watch(solving.SOLVE, quiet=True)  # in case it ended while this page was being drawn

@@ -99,7 +99,7 @@ def _lines(session: Session, feed: Feed) -> None:
         help="Lines that are chosen together share their buses and drivers. Left empty: every bus line.",
         select_all=False,
         filter_mode="contains",
-        **bound("sidebar:service.lines", chosen, choose),
+        **bound(f"sidebar:service.lines:{id(feed)}", chosen, choose),
     )
 
 
