@@ -10,9 +10,9 @@ from ebsched.plan import Bus
 from ebsched.problem import Problem
 from ebsched.progress import Run
 from ebsched.vehicles.charging import bounds
+from ebsched.vehicles.charging.attempt import Attempt, Booked
 from ebsched.vehicles.charging.occupancy import Occupancy, charge_spans
-from ebsched.vehicles.charging.pricing import Attempt, Booked
-from ebsched.vehicles.charging.rebooking import day_on, might_refill
+from ebsched.vehicles.charging.rebooking import Blocks
 from ebsched.vehicles.charging.replay import without_night
 from ebsched.vehicles.fleet import Fleet
 from ebsched.vehicles.legs import buses_of, chains_of, visits_of
@@ -46,13 +46,14 @@ def rebooked(problem: Problem, buses: Sequence[Bus], run: Run) -> tuple[Bus, ...
     limit = problem.scenario.charging.charger_limit
     if limit is None or Occupancy.of(buses).peak <= limit:
         return tuple(buses)
-    return day_on(problem, buses, limit, run)
+    return Blocks(problem, buses).day_on(limit, run)
 
 
 class _Search:
     def __init__(self, problem: Problem, unlimited: Fleet, run: Run, on_fleet: Callable[[Fleet], None] | None) -> None:
         self.problem, self.unlimited, self.run, self.on_fleet = problem, unlimited, run, on_fleet
         self.network, self.limit = network_of(problem), problem.scenario.charging.charger_limit or 0
+        self.engine = choose_engine(problem.scenario.solver.engine)
         self.chains = chains_of(problem, unlimited.buses)
         self.best = Fleet(_never_charging(problem, self.network, self.chains), unlimited.lower_bound)
         self.found: tuple[Attempt, Booked] | None = None  # behind `best`, if the search found it
@@ -86,9 +87,8 @@ class _Search:
     def _descend(self, failed: list[Attempt]) -> None:
         """Take a bus off at a time, with patience, down to the bound."""
         self.run.report(0.2, "Bounding the fleet under the charger limit")
-        engine = choose_engine(self.problem.scenario.solver.engine)
         known, most = self.best.lower_bound, len(self.best.buses)
-        bound = bounds.fewest_buses(self.network, self.limit, known, most, engine, self.run)
+        bound = bounds.fewest_buses(self.network, self.limit, known, most, self.engine, self.run)
         self.best = replace(self.best, lower_bound=bound)
         while (buses := len(self.best.buses) - 1) >= max(bound, len(self.chains)):
             below = [attempt for attempt in failed if len(attempt.chains) <= buses]
@@ -98,11 +98,11 @@ class _Search:
     def _refill(self) -> None:
         """If the chargers cannot refill the blocks at hand, look for as many others that they can."""
         buses = self.best.buses
-        if might_refill(self.problem, buses, self.limit) or not bounds.pool_lasts(
-            self.network, len(buses), self.limit, night=True
-        ):
-            if self.found and might_refill(self.problem, buses, self.limit):
+        if Blocks(self.problem, buses).night_lacks_kwh(self.limit) == 0:
+            if self.found:
                 self.found[0].night = True  # shaping shall not give that up
+            return
+        if bounds.fewest_chargers(self.network, len(buses), self.limit + 1, self.engine, self.run) > self.limit:
             return
         self.run.report(0.7, "Looking for blocks that the night can refill")
         chains = chains_of(self.problem, buses)
@@ -140,7 +140,7 @@ class _Search:
             return None
         spans = {chain[0]: charge_spans(without_night(bus)) for chain, bus in zip(chains, buses, strict=True)}
         start = [spans[chain[0]] for chain in chains_of(self.problem, here)]
-        return day_on(self.problem, here, self.limit, self.run, start)
+        return Blocks(self.problem, here).day_on(self.limit, self.run, start)
 
 
 def _never_charging(problem: Problem, network: Network, chains: Sequence[Chain]) -> tuple[Bus, ...]:

@@ -57,14 +57,14 @@ def test_too_few_chargers_leave_a_shortfall_and_name_the_number_that_would_do(li
     fleet = closed(*[("4:00", "26:00", 90)] * 4, settings=limit)
     assert fleet.night_shortfall_kwh == pytest.approx(4 * 90 - 120)
     assert Occupancy.of(fleet.buses).peak == 1
-    assert fleet.chargers_for_night == 3 or fleet.chargers_for_night == 4
+    assert fleet.chargers_for_night == 3
     assert "240 kWh short" in fleet.notices[0].message
 
 
 def test_too_few_hours_are_not_blamed_on_the_chargers():
     fleet = closed(("4:00", "27:00", 90), settings={"charging.chargers": 1})
     assert (fleet.night_shortfall_kwh, fleet.chargers_for_night) == (pytest.approx(30), None)
-    assert "No number of chargers" in fleet.notices[0].message
+    assert "More chargers would not" in fleet.notices[0].message
 
 
 def test_opening_the_night_takes_back_its_legs_and_its_warning():

@@ -32,7 +32,7 @@ def fewest_buses(network: Network, chargers: int, known: int, most: int, engine:
 
 
 def fewest_chargers(network: Network, buses: int, most: int, engine: Engine, run: Run) -> int:
-    """No plan with at most so many buses is refilled by fewer chargers. `most` chargers are known to do."""
+    """No plan with at most so many buses is refilled by fewer chargers. Nothing above `most` is asked for."""
     pooled = 1 + bisect_left(
         range(1, most), True, key=lambda chargers: pool_lasts(network, buses, chargers, night=True)
     )
@@ -40,7 +40,7 @@ def fewest_chargers(network: Network, buses: int, most: int, engine: Engine, run
         return min(pooled, most)
     flows = _Flows(network, engine, night=True)
     flows.model.add("given", flows.buses <= buses)
-    return max(pooled, flows.least(flows.chargers, run))
+    return min(most, max(pooled, flows.least(flows.chargers, run)))
 
 
 def pool_lasts(network: Network, buses: int, chargers: int, night: bool = False) -> bool:
@@ -110,7 +110,7 @@ class _Flows:
         return math.ceil(solution.objective - TOLERANCE) if solution.optimal else 0
 
     def _terminals(self, network: Network) -> None:
-        """Each arrival leads to the first departure that it reaches at each terminal, and each departure to the next."""
+        """An arrival leads to the first departure that it reaches at each terminal, and a departure to the next."""
         trips, count = network.trips, len(network.trips)
         tails, heads, used_kwh = [count + np.arange(count)], [np.arange(count)], [np.zeros(count)]
         for place in np.unique(trips["origin"]):

@@ -39,20 +39,13 @@ def turns_of(battery: Battery, buses: Sequence[Bus]) -> list[Turn]:
     return turns
 
 
-def lowest_night(turns: Sequence[Turn], day: Occupancy, setup_s: int, limit: int | None) -> Night:
-    """The queue on the fewest chargers that serve every turn, those busy by day included; else the best on `limit`."""
-    most = day.peak + len(turns) if limit is None else min(limit, day.peak + len(turns))
-    enough = fewest_for_queue(turns, day, setup_s, 1, most)
-    return queue(turns, day, setup_s, enough or most)
-
-
-def fewest_for_queue(turns: Sequence[Turn], day: Occupancy, setup_s: int, least: int, most: int) -> int | None:
-    """The fewest chargers from `least` to `most` on which the queue serves every turn, by doubling and bisection."""
+def fewest_for_queue(turns: Sequence[Turn], day: Occupancy, setup_s: int, most: int) -> int | None:
+    """The fewest chargers up to `most` on which the queue serves every turn, by doubling and bisection."""
 
     def serves(chargers: int) -> bool:
         return queue(turns, day, setup_s, chargers).missing_s == 0
 
-    low = high = min(most, max(least, sum(turn.wanted_s for turn in turns) // DAY_S))
+    low = high = min(most, max(1, sum(turn.wanted_s for turn in turns) // DAY_S))
     while not serves(high):
         if high >= most:
             return None

@@ -1,63 +1,128 @@
 """Re-time the charges of finished blocks. Every trip and deadhead stays as it is, and so do the duties on them."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 
 from ebsched.plan import Bus
 from ebsched.problem import Problem
 from ebsched.progress import Run
+from ebsched.vehicles.battery import Battery, battery_of
 from ebsched.vehicles.charging.booking import Bookings
-from ebsched.vehicles.charging.occupancy import Span, charge_spans
-from ebsched.vehicles.charging.replay import with_charges, with_night, without_night
+from ebsched.vehicles.charging.night_queue import Turn, fewest_for_queue, queue, turns_of
+from ebsched.vehicles.charging.occupancy import Occupancy, Span, charge_spans
+from ebsched.vehicles.charging.replay import shortfall_kwh, with_charges, with_night
 from ebsched.vehicles.charging.sharing import share
-from ebsched.vehicles.charging.stays import stays_of
+from ebsched.vehicles.charging.stays import Stays, stays_of
+
+# The flow takes the queue's choice of pull-outs as given. A better choice may make up this share of a battery.
+HOPE = 0.25
 
 
-def day_on(
-    problem: Problem, buses: Sequence[Bus], chargers: int, run: Run, start: Sequence[Sequence[Span]] | None = None
-) -> tuple[Bus, ...] | None:
-    """The buses with their day's charges on so many chargers, if that was found. It sets out from their own."""
-    stays = stays_of(problem, buses)
-    if share(stays, chargers, night=False).short_kwh > 0:
-        return None
-    bookings = Bookings(stays, chargers, problem.scenario.solver.seed, start or list(map(charge_spans, buses)))
-    if bookings.cover_day(run):
-        return None
-    bookings.tidy(run, night=False)
-    return _replayed(problem, buses, bookings)
+@dataclass(frozen=True)
+class Blocks:
+    """Buses whose night is open, and what can be done with their charges."""
 
+    problem: Problem
+    buses: Sequence[Bus]
+    day_is_fixed: bool = False  # then only the night's charges are timed
+    patience: int = 2  # of the search on the board, in rounds
 
-def day_and_night_on(
-    problem: Problem, buses: Sequence[Bus], chargers: int, run: Run, patience: int = 2
-) -> tuple[Bus, ...] | None:
-    """The same with the night, as full in the morning as was found; None if not even the day fits."""
-    stays = stays_of(problem, list(map(without_night, buses)))
-    bookings = Bookings(stays, chargers, problem.scenario.solver.seed, list(map(charge_spans, buses)))
-    if bookings.cover_day(run, patience):
-        return None
-    bookings.cover_night(run, patience)
-    bookings.tidy(run, night=True, rounds=patience)
-    return _replayed(problem, buses, bookings)
+    @cached_property
+    def battery(self) -> Battery:
+        return battery_of(self.problem.scenario)
 
+    @cached_property
+    def stays(self) -> Stays:
+        return stays_of(self.problem, self.buses)
 
-def night_on(problem: Problem, buses: Sequence[Bus], chargers: int, run: Run, patience: int = 2) -> tuple[Bus, ...]:
-    """The night's charges alone re-timed, around the day's as they are."""
-    days = list(map(without_night, buses))
-    stays = stays_of(problem, days)
-    nights = stays.table[stays.is_night]
-    nights["used_kwh"] = [stays.battery.full_kwh - (bus.legs[-1].soc_end_kwh or 0.0) for bus in days]
-    nights["need_kwh"] = 0
-    start = [charge_spans(bus)[len(charge_spans(day)) :] for bus, day in zip(buses, days, strict=True)]
-    taken = [span for day in days for span in charge_spans(day)]
-    bookings = Bookings(stays._replace(table=nights), chargers, problem.scenario.solver.seed, start, taken)
-    bookings.cover_night(run, patience)
-    bookings.tidy(run, night=True, rounds=patience)
-    return tuple(with_night(stays.battery, day, spans) for day, spans in zip(days, bookings.spans(), strict=True))
+    @cached_property
+    def turns(self) -> list[Turn]:
+        return turns_of(self.battery, self.buses)
 
+    @cached_property
+    def day(self) -> Occupancy:
+        return Occupancy.of(self.buses)
 
-def might_refill(problem: Problem, buses: Sequence[Bus], chargers: int) -> bool:
-    """A quick guess that spares hopeless searches: the flow, with the quick rule's choice of pull-outs."""
-    return share(stays_of(problem, list(map(without_night, buses))), chargers, night=True).short_kwh == 0
+    def day_on(self, chargers: int, run: Run, start: Sequence[Sequence[Span]] = ()) -> tuple[Bus, ...] | None:
+        """The day's charges on so many chargers, if that was found. It sets out from `start`, or from their own."""
+        if share(self.stays, chargers, night=False).short_kwh > 0:
+            return None
+        bookings = Bookings(self.stays, chargers, self._seed, start or list(map(charge_spans, self.buses)))
+        if bookings.cover_day(run, self.patience):
+            return None
+        bookings.tidy(run, night=False)
+        return self._replayed(bookings)
 
+    def queued_on(self, chargers: int) -> tuple[Bus, ...]:
+        """With the night by the quick rule, where fewer than so many chargers are busy."""
+        return self._with_nights(queue(self.turns, self.day, self.battery.setup_s, chargers).spans)
 
-def _replayed(problem: Problem, buses: Sequence[Bus], bookings: Bookings) -> tuple[Bus, ...]:
-    return tuple(with_charges(problem, bus, spans) for bus, spans in zip(buses, bookings.spans(), strict=True))
+    def fewest_queued(self, most: int | None = None) -> int | None:
+        """The fewest chargers on which the quick rule gives each bus all that its hours in the depot allow."""
+        most = min(most or len(self.buses) + self.day.peak, len(self.buses) + self.day.peak)
+        return fewest_for_queue(self.turns, self.day, self.battery.setup_s, most)
+
+    def fullest_on(self, chargers: int, run: Run) -> tuple[Bus, ...] | None:
+        """Day and night on so many chargers, as full in the morning as was found. None if not even the day fits."""
+        if self.day_is_fixed and self.day.peak > chargers:
+            return None
+        queued = self.queued_on(chargers) if self.day.peak <= chargers else None
+        if queued and shortfall_kwh(self.battery, queued) == 0:
+            return queued
+        bookings = self._board(chargers, queued)
+        if bookings.cover_day(run, self.patience):
+            return queued
+        bookings.cover_night(run, self.patience)
+        bookings.tidy(run, night=True, rounds=self.patience)
+        searched = self._with_nights(bookings.spans()) if self.day_is_fixed else self._replayed(bookings)
+        return min(queued or searched, searched, key=lambda buses: shortfall_kwh(self.battery, buses))
+
+    def night_lacks_kwh(self, chargers: int) -> float:
+        """A quick estimate, by the flow."""
+        return share(self.stays, chargers, night=True).short_kwh
+
+    def fewest_to_refill(self, least: int, run: Run) -> tuple[int, tuple[Bus, ...]] | None:
+        """The fewest chargers found, from `least` up, on which every bus is full in the morning, and those buses."""
+        most = max(least, self.day.peak, self.fewest_queued() or 0)
+        best = self._refilled_on(most, run)
+        if best is None:  # the hours are short, and only longer charges by day can help
+            most = max(most, len(self.buses))
+            if (best := self._refilled_on(most, run)) is None:
+                return None
+        hope_kwh = HOPE * (self.battery.full_kwh - self.battery.floor_kwh)
+        low = least + bisect_left(range(least, most), True, key=lambda tried: self.night_lacks_kwh(tried) <= hope_kwh)
+        step = 0  # the answer is mostly at the flow's, so look there first
+        while low < most and not run.should_stop():
+            tried = min(low + step, (low + most) // 2)
+            if found := self._refilled_on(tried, run):
+                most, best = tried, found
+            else:
+                low, step = tried + 1, 2 * step + (most - low > 4)
+        return max(least, Occupancy.of(best).peak), best
+
+    def _refilled_on(self, chargers: int, run: Run) -> tuple[Bus, ...] | None:
+        buses = self.fullest_on(chargers, run)
+        return buses if buses and shortfall_kwh(self.battery, buses) == 0 else None
+
+    def _board(self, chargers: int, queued: Sequence[Bus] | None) -> Bookings:
+        start = list(map(charge_spans, queued or ()))
+        if not self.day_is_fixed:
+            return Bookings(self.stays, chargers, self._seed, start)
+        nights = self.stays.table[self.stays.is_night]
+        nights["used_kwh"] = [self.battery.full_kwh - (bus.legs[-1].soc_end_kwh or 0.0) for bus in self.buses]
+        nights["need_kwh"] = 0
+        taken = [span for bus in self.buses for span in charge_spans(bus)]
+        return Bookings(Stays(nights, self.battery), chargers, self._seed, start, taken)
+
+    def _with_nights(self, spans: Sequence[Sequence[Span]]) -> tuple[Bus, ...]:
+        return tuple(with_night(self.battery, bus, night) for bus, night in zip(self.buses, spans, strict=True))
+
+    def _replayed(self, bookings: Bookings) -> tuple[Bus, ...]:
+        booked = zip(self.buses, bookings.spans(), strict=True)
+        return tuple(with_charges(self.problem, bus, spans) for bus, spans in booked)
+
+    @property
+    def _seed(self) -> int:
+        return self.problem.scenario.solver.seed

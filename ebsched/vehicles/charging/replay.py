@@ -1,6 +1,6 @@
 """Turn charger bookings into legs: a bus keeps its trips and deadheads, and its charge is worked out anew."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from ebsched.plan import Bus, Leg
 from ebsched.problem import Problem
@@ -11,6 +11,12 @@ from ebsched.vehicles.charging.occupancy import Span
 
 def used_kwh(leg: Leg) -> float:
     return (leg.soc_start_kwh or 0.0) - (leg.soc_end_kwh or 0.0)
+
+
+def shortfall_kwh(battery: Battery, buses: Sequence[Bus]) -> float:
+    """What the buses lack of full after their last leg."""
+    missing_kwh = sum(battery.full_kwh - (bus.legs[-1].soc_end_kwh or 0.0) for bus in buses)
+    return missing_kwh if missing_kwh > 1e-3 else 0.0
 
 
 def without_night(bus: Bus) -> Bus:

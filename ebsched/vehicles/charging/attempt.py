@@ -27,6 +27,7 @@ from ebsched.vehicles.repair import repair
 from ebsched.vehicles.shaping import shape
 
 MOVES = 1000  # of cut and rematch in one round
+HEAT = 0.3
 LOWER = 0.15  # the rate of a quarter-hour in which chargers were scarce falls by this share
 RAISE = 0.05  # and that of any other rises by this
 SHAPING_MOVES = 500  # and one for each trip
@@ -89,7 +90,7 @@ class Attempt:
         """Go on until `patience` rounds in a row have not brought the lack down by a tenth."""
         idle = 0
         while idle < patience and not run.should_stop():
-            self.chains, _ = repair(self.priced, self.chains, MOVES, self.seed())
+            self.chains, _ = repair(self.priced, self.chains, MOVES, self.seed(), HEAT, run)
             verdict = self.judge(gainful_calls(self.priced, self.chains), run)
             if verdict.booked:
                 return verdict.booked
@@ -106,11 +107,11 @@ class Attempt:
         for _ in range(rounds):
             if run.should_stop():
                 break
-            self.chains, felt_kwh = repair(self.priced, self.chains, MOVES, self.seed())
+            self.chains, felt_kwh = repair(self.priced, self.chains, MOVES, self.seed(), HEAT, run)
             if felt_kwh > 0:
                 self.shares = np.minimum(self.shares * (1 + RAISE), 1)
                 continue
-            chains = shape(self.priced, self.chains, moves, self.seed())
+            chains = shape(self.priced, self.chains, moves, self.seed(), run=run)
             self.chains = chains + [[] for _ in range(len(self.chains) - len(chains))]
             calls = cheapest_calls(self.priced, chains)
             verdict = self.judge(calls, run)
