@@ -32,7 +32,7 @@ def advice(load: DepotLoad) -> None:
         cure = (
             f"{count(enough, 'charger')} would do."
             if enough
-            else "More chargers would not help: the night is too short."
+            else "More chargers would not help."
         )
         st.warning(
             f"**The night falls {summary.night_shortfall_kwh:,.0f} kWh short** of refilling every bus. {cure}",
