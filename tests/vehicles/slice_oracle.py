@@ -39,7 +39,7 @@ def best_slice(problem, window):
         onward = (
             finish(trip.destination, trip.end_s, trip.end_s + layover_s, left - used, todo[1:])
             for there_s, left in departures
-            if there_s <= trip.start_s + 1e-6
+            if there_s <= trip.start_s + 1e-3
         )
         return min(onward, default=math.inf)
 
