@@ -6,7 +6,7 @@ import sys
 import typer
 
 from ebsched.errors import CancelledError, EbschedError, InputError, NoPlanError
-from ebsched.terminal import dashboard, export, listing, solve
+from ebsched.terminal import compare, dashboard, export, listing, solve, sweep
 from ebsched.terminal.options import Version
 from ebsched.terminal.output import complain, use_utf8
 
@@ -23,6 +23,8 @@ command.command()(dashboard.app)
 command.command()(listing.lines)
 command.command()(listing.trips)
 command.command()(solve.solve)
+command.command()(compare.compare)
+command.command()(sweep.sweep)
 command.command()(export.export)
 
 

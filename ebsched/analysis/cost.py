@@ -10,6 +10,7 @@ from ebsched.analysis.amounts import money
 from ebsched.figures import measure
 from ebsched.plan import Figures, Plan
 from ebsched.scenario import Cost, Scenario
+from ebsched.words import count
 
 FORMULA = (
     "Buses and chargers: number × price × the annuity factor i ÷ (1 − (1 + i)⁻ⁿ), for interest i and a life of n "
@@ -70,7 +71,9 @@ def cost_table(diesel: YearlyCost, electric: YearlyCost, currency: str) -> pd.Da
     """Both fleets' items, totals and CO₂ as text, each beside its formula."""
 
     def column(cost: YearlyCost) -> list[tuple[str, str]]:
-        bought = f"{cost.buses_to_buy} buses" + f" and {cost.chargers} chargers" * bool(cost.chargers)
+        bought = count(cost.buses_to_buy, "bus", "buses") + f" and {count(cost.chargers, 'charger')}" * bool(
+            cost.chargers
+        )
         return [
             *((money(item.per_year, currency), item.formula) for item in cost.items),
             (money(cost.total, currency), ""),
@@ -146,10 +149,10 @@ def _summed(days: Sequence[Figures]) -> Figures:
     return days[0].model_copy(update=sums | {"duty_work_s": tuple(work for day in days for work in day.duty_work_s)})
 
 
-def _bought(name: str, count: int, each: float, life_years: float, prices: Cost) -> CostItem:
+def _bought(name: str, number: int, each: float, life_years: float, prices: Cost) -> CostItem:
     factor = annuity_factor(prices.interest_percent, life_years)
-    formula = f"{count} × {money(each, prices.currency)} × {factor:.4f}" if count else "none"
-    return CostItem(name, count * each * factor, formula)
+    formula = f"{number} × {money(each, prices.currency)} × {factor:.4f}" if number else "none"
+    return CostItem(name, number * each * factor, formula)
 
 
 def _used(name: str, daily: float, unit: str, each: float, prices: Cost) -> CostItem:

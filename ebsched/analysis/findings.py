@@ -76,7 +76,8 @@ def _fleet_range(sweep: Sweep, solved: list[Point]) -> str:
         return f"The fleet is {count(sizes[0], 'bus', 'buses')} at every point solved."
     if len(sweep.axes) > 1 or {sizes[0], sizes[-1]} != {min(sizes), max(sizes)}:
         return f"The fleet ranges from {min(sizes)} to {max(sizes)} buses."
-    first, last = (value_text(sweep.axes[0].key, point.values[0]) for point in (solved[0], solved[-1]))
+    ends = solved[0], solved[sizes.index(sizes[-1])]
+    first, last = (value_text(sweep.axes[0].key, point.values[0]) for point in ends)
     way = "falls" if sizes[-1] < sizes[0] else "grows"
     return f"The fleet {way} from {sizes[0]} buses at {first} to {sizes[-1]} at {last}."
 
