@@ -7,6 +7,7 @@ import pandas as pd
 from ebsched.analysis import answer, tables
 from ebsched.analysis.cost import YearlyCost, chargers_to_buy, price, yearly_cost
 from ebsched.figures import measure
+from ebsched.intake.names import natural_order
 from ebsched.plan import Figures, Plan
 from ebsched.scenario import SETTINGS
 
@@ -33,7 +34,7 @@ def plan_sheets(plan: Plan) -> dict[str, pd.DataFrame]:
     return {
         "Summary": summary_table(plan),
         "Notes": notes_table(plan),
-        "Assumptions": pd.DataFrame(answer.assumptions(plan) + prices(plan), columns=["Assumption", "Value"]),
+        "Assumptions": pd.DataFrame(assumptions(plan) + prices(plan), columns=["Assumption", "Value"]),
         "Cost": cost_table(plan),
         "Buses": tables.buses_table(plan),
         "Bus days": tables.legs_table(plan),
@@ -97,6 +98,12 @@ def cost_table(plan: Plan) -> pd.DataFrame:
         if cost is not None:
             table[f"{heading}: worked out as"] = pd.Series([item.formula for item in cost.items])
     return table
+
+
+def assumptions(plan: Plan) -> list[tuple[str, str]]:
+    """With the lines by name, since a reader of the file has no other way to tell which "20 lines" are meant."""
+    lines = sorted({trip.line for trip in plan.trips}, key=natural_order)
+    return [("Lines", ", ".join(lines))] * (len(lines) > 1) + answer.assumptions(plan)
 
 
 def prices(plan: Plan) -> list[tuple[str, str]]:

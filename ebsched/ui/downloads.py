@@ -66,13 +66,14 @@ def offer(plan: Plan, format: str, feed: Feed | None = None) -> None:
 def offer_saved_work(plan: Plan) -> None:
     stem = file_stem(plan)
     button = partial(st.download_button, on_click="ignore", icon=_ICON, width="stretch")
-    with st.container(gap="xsmall"):
-        st.caption("A plan file redraws this plan with no feed and no solve. A scenario file holds its settings.")
-        button(
-            "Download the plan (JSON)", partial(plan_to_bytes, plan), f"{stem}.json", "application/json", "save-plan"
-        )
-        scenario = partial(scenario_to_toml, plan.scenario)
-        button("Download the scenario (TOML)", scenario, f"{stem}.toml", "application/toml", "save-scenario")
+    with st.container(height="stretch", gap="xsmall"):
+        st.markdown("**Saved work**")
+        st.caption("A plan opens again with no feed and no solve. A scenario holds its settings.")
+        st.space("stretch")
+        with st.container(horizontal=True, gap="xsmall"):
+            button("Plan", partial(plan_to_bytes, plan), f"{stem}.json", "application/json", "save-plan")
+            scenario = partial(scenario_to_toml, plan.scenario)
+            button("Scenario", scenario, f"{stem}.toml", "application/toml", "save-scenario")
 
 
 def feed_fit(plan: Plan, feed: Feed | None) -> FeedFit:
@@ -91,7 +92,7 @@ def explain(fit: FeedFit) -> None:
 
 
 def _fit(plan: Plan, feed: Feed | None) -> FeedFit:
-    needs = "These two need the GTFS feed that the plan was made from."
+    needs = "GTFS and TODS need the GTFS feed that the plan was made from."
     if plan.source.illustrative:
         feed = feed if feed and feed.illustrative else source_feed(plan, "gtfs", None)
     try:

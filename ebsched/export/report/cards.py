@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import pandas as pd
+from rich.cells import cell_len
 
 from ebsched.analysis import tables
 from ebsched.charts import duty_gantt, vehicle_gantt
@@ -17,6 +18,7 @@ from ebsched.words import count
 
 # By the activities of the tables, so that a card's colours are those of the charts.
 COLOURS = vehicle_gantt.COLOURS | duty_gantt.COLOURS | {"Drive": duty_gantt.COLOURS["Driving"]}
+_HALF_WIDTH_LETTERS = 34
 
 Record = dict[str, Any]
 
@@ -59,6 +61,12 @@ class _Strip:
         width = round(min(100, self.percent(end_s)) - left, 2)
         where = row["From"] if row["Activity"] in ("Wait", "Parked", "Break") else f"{row['From']} → {row['To']}"
         return Line(row["Activity"], left, width, clock(start_s), clock(end_s), what, rest.pop("where", where), **rest)
+
+
+def needs_full_width(plan: Plan) -> bool:
+    """Whether the names are so long that two cards abreast would break most of their lines."""
+    names = (trip.line + plan.places[trip.origin].name + plan.places[trip.destination].name for trip in plan.trips)
+    return sum(map(cell_len, names)) / len(plan.trips) > _HALF_WIDTH_LETTERS
 
 
 def hour_marks(plan: Plan) -> list[tuple[float, str]]:

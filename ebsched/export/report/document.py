@@ -13,7 +13,7 @@ from ebsched.analysis.findings import cost_finding
 from ebsched.analysis.reasons import reasons
 from ebsched.export.report import cards
 from ebsched.export.report.figures import Charts
-from ebsched.export.sheets import NOTICE_LABELS, costs, prices, summary_table
+from ebsched.export.sheets import NOTICE_LABELS, assumptions, costs, prices, summary_table
 from ebsched.plan import Plan
 
 NOT_MODELLED = (
@@ -44,11 +44,12 @@ def report_bytes(plan: Plan) -> bytes:
         totals=_totals(plan),
         cost=_cost(plan),
         charts=Charts(plan),
-        assumptions=answer.assumptions(plan),
+        assumptions=assumptions(plan),
         prices=prices(plan),
         not_modelled=NOT_MODELLED,
         bus_cards=cards.bus_cards(plan),
         duty_cards=cards.duty_cards(plan),
+        wide_cards=cards.needs_full_width(plan),
         hours=cards.hour_marks(plan),
         colours=cards.COLOURS,
         version=version("ebsched"),
@@ -77,8 +78,7 @@ def _cost(plan: Plan) -> dict[str, Any]:
     fleets = [ours, theirs] if theirs else [ours]
 
     def row(label: str, amounts: list[float], unit: str | None = None, strong: bool = False) -> dict[str, Any]:
-        if unit is None:  # money, to the nearest thousand: the prices are no more exact than that
-            amounts = [round(amount, -3 if ours.total > 100_000 else 0) for amount in amounts]
+        """Without a unit, the amounts are money."""
         cells = [money(amount, currency) if unit is None else f"{amount:,.0f}{unit}" for amount in amounts]
         if len(amounts) > 1:
             more = round(amounts[0]) - round(amounts[1])

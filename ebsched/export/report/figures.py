@@ -6,8 +6,11 @@ from typing import Any, TypeVar
 
 import plotly.graph_objects as go
 
+from ebsched.analysis.depot_load import DepotLoad
 from ebsched.charts.charge_curves import charge_curves
+from ebsched.charts.charger_gantt import charger_gantt
 from ebsched.charts.day_profile import day_profile
+from ebsched.charts.depot_day import grid_power
 from ebsched.charts.duty_gantt import duty_gantt
 from ebsched.charts.vehicle_gantt import vehicle_gantt
 from ebsched.plan import Plan
@@ -27,9 +30,12 @@ class Charts:
         self.most_rows = MOST_ROWS
         self.profile = _embedded(day_profile(plan, height_px=230))
         self.batteries = _embedded(charge_curves(plan)) if plan.scenario.bus.electric else None
+        depot = DepotLoad(plan)
+        self.chargers = _embedded(charger_gantt(depot)) if depot.charges else None
+        self.power = _embedded(grid_power(depot, height_px=200)) if depot.charges else None
         self.buses = [_embedded(vehicle_gantt(plan, page, row_px=_row_px(plan.buses))) for page in _pages(plan.buses)]
         self.duties = [
-            _embedded(duty_gantt(plan, page, row_px=_row_px(plan.duties), limits=True, every_hours=2))
+            _embedded(duty_gantt(plan, page, row_px=_row_px(plan.duties), limits=True, every_hours=3))
             for page in _pages(plan.duties)
         ]
 
