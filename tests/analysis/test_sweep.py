@@ -51,10 +51,11 @@ def test_a_battery_sweep_by_hand():
 
 
 def test_a_map_is_monotone_and_the_same_on_one_thread_as_on_two(monkeypatch):
-    table, vary = random_timetable(3, 20, hours=14), {BATTERY: [75, 100, 300], "charging.power_kw": [20, 200]}
+    table = timetable(*((f"{hour}:00", f"{hour}:50", "A", "A", 30) for hour in range(6, 18)))
+    vary = {BATTERY: [75, 150, 400], "charging.power_kw": [5, 200]}
     found = sweep(table, vary, scenario(), drivers=False)
     buses = {point.values: point.buses for point in found.points}
-    assert len(set(buses.values())) > 1
+    assert buses[75, 5] > buses[75, 200] > buses[400, 5] == 1
     for (kwh, kw), fleet in buses.items():
         assert all(other <= fleet for (more_kwh, more_kw), other in buses.items() if more_kwh >= kwh and more_kw >= kw)
     monkeypatch.setattr(workers, "WORKERS", 1)
