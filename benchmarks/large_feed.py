@@ -88,7 +88,7 @@ def _stop_times(routes: int, draw: random.Random) -> Iterator[str]:
         for trip in range(TRIPS_PER_ROUTE):
             trip_id, start_s, hop_s = _trip_id(route, trip), draw.randrange(5 * 3600, 24 * 3600), draw.randint(60, 90)
             stops = range(STOPS_PER_TRIP)[:: -1 if trip % 2 else 1]
+            calls = enumerate(zip(stops, times[start_s : start_s + STOPS_PER_TRIP * hop_s : hop_s], strict=True))
             yield "".join(
-                f"{trip_id},{times[start_s + at * hop_s]},{times[start_s + at * hop_s]},s{route}-{stop},{at},0,0,{at * 380}\n"
-                for at, stop in enumerate(stops)
+                f"{trip_id},{time},{time},s{route}-{stop},{at},0,0,{at * 380}\n" for at, (stop, time) in calls
             )

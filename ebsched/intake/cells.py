@@ -11,6 +11,7 @@ _CLOCK = re.compile(
     r"(?P<hours>[0-9]{1,6}) ?[:h] ?(?P<minutes>[0-5]?[0-9])(?: ?: ?(?P<seconds>(?:[0-5]?[0-9]|60)(?:[.,][0-9]+)?))?"
     r" ?(?:(?P<half>[ap])\.? ?m?\.?|h|uhr)?"
 )
+_USUAL_CLOCK = re.compile(r"([0-9]{1,2}):([0-5][0-9]):([0-5][0-9])")
 _DOTTED_CLOCK = re.compile(r"([0-9]{1,2})\.([0-5][0-9])\.([0-5][0-9])")
 _THOUSANDS = re.compile(r"[0-9]{1,3}([., '][0-9]{3})+")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u202a\u202b\u202c\u2060\x00\x1a"))
@@ -57,6 +58,8 @@ def whole_number(text: str) -> float:
 
 def clock_seconds(text: str) -> int | None:
     """From 5:30, 05:30:00, 25:10, 5h30 or 5:30 PM. None if it is not a time."""
+    if usual := _USUAL_CLOCK.fullmatch(text):  # a feed can hold a hundred thousand distinct ones
+        return 3600 * int(usual[1]) + 60 * int(usual[2]) + int(usual[3])
     typed = ascii_digits(trimmed(text)).lower()
     if dotted := _DOTTED_CLOCK.fullmatch(typed):
         typed = ":".join(dotted.groups())

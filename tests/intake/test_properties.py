@@ -9,6 +9,7 @@ import pytest
 from ebsched.errors import InputError
 from ebsched.intake import open_upload
 from ebsched.intake.depot import locate_depot
+from ebsched.intake.gtfs import columns
 from ebsched.intake.scenario_file import scenario_from_bytes, scenario_to_toml
 from ebsched.intake.trip_table import trip_table_csv
 from ebsched.scenario import Scenario
@@ -118,7 +119,9 @@ def packed(tables, draw):
 
 
 @pytest.mark.parametrize("seed", range(80))
-def test_a_rewritten_feed_gives_the_same_trips(seed):
+def test_a_rewritten_feed_gives_the_same_trips(seed, monkeypatch):
+    if seed % 2:  # as if it were large
+        monkeypatch.setattr(columns, "LARGE_FILE_BYTES", 0)
     draw = random.Random(seed)
     tables, meant = generated(draw)
     content = packed({name: rewritten(rows, draw) for name, rows in tables.items()}, draw)

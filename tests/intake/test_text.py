@@ -5,9 +5,16 @@ import pytest
 from ebsched.errors import InputError
 from ebsched.intake import archive
 from ebsched.intake.cells import clock_seconds, number, whole_number
+from ebsched.intake.gtfs import columns
 from tests.intake.feeds import STOP_TIMES, calls, feed, files, notice, one_trip, opened
 
 CLEAN = feed().timetable().trips
+
+
+@pytest.fixture(params=["small", "large"])
+def either_parser(request, monkeypatch):
+    if request.param == "large":
+        monkeypatch.setattr(columns, "LARGE_FILE_BYTES", 0)
 
 
 def stops(names, lat=50.0, lon=8.0):
@@ -66,12 +73,12 @@ def test_one_stray_byte_does_not_spoil_the_utf8_round_it():
     assert names_of(feed(stops=text)) == ["Café Mülleré", "Mühle", "Küste"]
 
 
-def test_an_id_is_the_same_in_files_of_different_encodings():
+def test_an_id_is_the_same_in_files_of_different_encodings(either_parser):
     stop_rows = stops(["Agora", "Mill", "Beach"]).replace("B,", "Süd,").encode("cp1252")
     assert one_trip("A 8:00", "Su\u0308d 8:30", stops=stop_rows).trips[0].destination == "Süd"
 
 
-def test_ids_stay_text():
+def test_ids_stay_text(either_parser):
     ids = ["NA", "007", "7", "1.0", "null"]
     read = feed(
         trips="route_id,service_id,trip_id\n" + "".join(f"r1,wk,{trip_id}\n" for trip_id in ids),
@@ -90,15 +97,21 @@ def test_ids_stay_text():
         ("Agora, North", "Agora, North"),
         ('"The ""Old"" Agora"', 'The "Old" Agora'),
         ('"Agora', "Agora"),
+        (' "Agora"', "Agora"),
         ('Agora 5" gate', 'Agora 5" gate'),
         ('"Agora\nNorth"', "Agora North"),
         ("Agora\u00a0North\u200b", "Agora North"),
         ("<b>*Agora*</b> [red]$x$", "<b>*Agora*</b> [red]$x$"),
     ],
 )
-def test_quoting_never_shifts_columns_or_swallows_rows(written, meant):
+def test_quoting_never_shifts_columns_or_swallows_rows(written, meant, either_parser):
     read = feed(stops=stops([written, "Mill", "Beach"]))
     assert (names_of(read), read.timetable().trips) == ([meant, "Mill", "Beach"], CLEAN)
+
+
+def test_a_blank_number_is_not_zero(either_parser):
+    read = feed(stops=stops(["Agora", "Mill", "Beach"]).replace("50.02,8.0", "50.02,"))
+    assert list(read.stops) == ["A", "B"]
 
 
 def test_a_title_a_separator_hint_and_a_repeated_header_are_skipped():
@@ -109,7 +122,7 @@ def test_a_title_a_separator_hint_and_a_repeated_header_are_skipped():
     assert (read.trips, read.notices) == (CLEAN, ())
 
 
-def test_decimal_commas_between_commas_are_refused_and_not_misread():
+def test_decimal_commas_between_commas_are_refused_and_not_misread(either_parser):
     with pytest.raises(InputError, match=r"stops\.txt has a row with more cells.*decimal commas"):
         feed(stops="stop_id,stop_name,stop_lat,stop_lon\nA,Agora,50,00,8,00\nB,Beach,50,06,8,00\n")
 

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from ebsched.errors import InputError
 from ebsched.intake.cells import ascii_digits, number, whole_number
-from ebsched.intake.gtfs.tables import WEEKDAYS, Ints, Table
+from ebsched.intake.gtfs.columns import Ints, Table
+from ebsched.intake.gtfs.tables import WEEKDAYS
 from ebsched.intake.wording import quoted
 
 # Feeds write "always" as 1900 to 9999. Such a service can be planned on any day, but only so many are listed.

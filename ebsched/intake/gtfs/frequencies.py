@@ -7,8 +7,8 @@ from itertools import pairwise
 
 from ebsched.errors import InputError
 from ebsched.intake.cells import clock_seconds, whole_number
+from ebsched.intake.gtfs.columns import Table
 from ebsched.intake.gtfs.stop_times import LATEST_S
-from ebsched.intake.gtfs.tables import Table
 from ebsched.intake.limits import MAX_TRIPS_IN_PLAN
 from ebsched.intake.wording import quoted
 from ebsched.timetable import DAY_S

@@ -6,10 +6,10 @@ from typing import Literal
 
 import numpy as np
 
+from ebsched.intake.gtfs.columns import Floats, Ints
 from ebsched.intake.gtfs.shapes import Fit, Shapes, along_km, fit_stops
 from ebsched.intake.gtfs.stop_times import Courses
 from ebsched.intake.gtfs.stops import Stops
-from ebsched.intake.gtfs.tables import Floats, Ints
 from ebsched.intake.plausibility import ESTIMATE_FACTOR, LEAST_SHARE_OF_STRAIGHT, LONGEST_KM
 from ebsched.timetable import Pattern
 

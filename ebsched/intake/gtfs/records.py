@@ -26,30 +26,49 @@ class Records:
     """A file being read. `key` is a column that its header has; `on_bytes` hears of each block read."""
 
     def __init__(self, member: Member, key: str | None, on_bytes: Callable[[int], None] = lambda size: None) -> None:
-        self.file_name = member.path.name
+        self.file_name, self.size_bytes = member.path.name, member.size_bytes
         blocks = self._line_blocks(member, on_bytes)
-        top = next((lines for lines in blocks if any(line.strip() for line in lines)), [])
-        self._separator, self.header, header_at = _find_header(top, key)
+        top: list[str] = []
+        while len(top) < HEADER_WITHIN_LINES and (lines := next(blocks, None)) is not None:
+            top += lines
+        self.separator, self.header, header_at = _find_header(top, key)
         self._blocks = chain([top[header_at + 1 :]], blocks)
 
     def batches(self) -> Iterator[list[Sequence[str]]]:
         """Some rows at a time, as one sequence of cells for each column of the header."""
-        width, count = len(self.header), 0
-        rows = filter(None, _reader(chain.from_iterable(self._with_closed_quotes()), self._separator))
+        for lines in self.blocks():
+            yield from self.parse(lines)
+
+    def blocks(self) -> Iterator[list[str]]:
+        """The lines below the header, in blocks of whole rows."""
+        rows = characters = 0
+        try:
+            for lines in self._with_closed_quotes():
+                rows, characters = rows + len(lines), characters + sum(map(len, lines)) + len(lines)
+                expected = rows * self.size_bytes / characters if characters > MAX_LINE_CHARACTERS else 0
+                if rows > MAX_ROWS or expected > 2 * MAX_ROWS:  # known early, so that the refusal is quick
+                    raise InputError(f"{self.file_name} has over {MAX_ROWS:,} rows. Cut the feed down to fewer lines.")
+                yield lines
+        except csv.Error:
+            raise self._overlong_cell() from None
+
+    def parse(self, lines: list[str]) -> Iterator[list[Sequence[str]]]:
+        """A block as `batches` gives it."""
+        width, rows = len(self.header), _reader(lines, self.separator)
         try:
             while batch := list(islice(rows, BATCH_ROWS)):
-                count += len(batch)
-                if count > MAX_ROWS:
-                    raise InputError(f"{self.file_name} has over {MAX_ROWS:,} rows. Cut the feed down to fewer lines.")
                 if max(map(len, batch)) > width:
                     batch = [self._fitted(row) if len(row) > width else row for row in batch]
                 columns: list[Sequence[str]] = list(zip_longest(*batch, fillvalue=""))
                 yield columns + [("",) * len(batch)] * (width - len(columns))
         except csv.Error:
-            raise InputError(
-                f"{self.file_name} cannot be read after row {count + 1:,}: a cell is far too long, or a quotation "
-                "mark is never closed. Mend the file or export the feed again."
-            ) from None
+            raise self._overlong_cell() from None
+
+    def _overlong_cell(self) -> InputError:
+        return InputError(
+            f"{self.file_name} has a cell that is far too long, or a quotation mark that is never closed. "
+            "Mend the file or export the feed again."
+        )
 
     def _line_blocks(self, member: Member, on_bytes: Callable[[int], None]) -> Iterator[list[str]]:
         decoder, rest = None, ""
@@ -60,7 +79,7 @@ class Records:
                 text = rest + decoder.decode(block)
             except UnicodeError:
                 raise InputError(f"{self.file_name} is not text. Export the feed again.") from None
-            *lines, rest = text.replace("\r\n", "\n").replace("\r", "\n").split("\n")
+            *lines, rest = text.replace("\r", "\n").split("\n")
             if len(rest) > MAX_LINE_CHARACTERS:
                 raise InputError(f"{self.file_name} has a line of over a million characters. Export the feed again.")
             yield list(filter(None, lines))
@@ -68,21 +87,27 @@ class Records:
             yield [rest]
 
     def _with_closed_quotes(self) -> Iterator[list[str]]:
-        """The lines, less any stray quotation mark that would swallow the rows after it."""
-        inside = None  # the line on which a cell of several lines began
-        for lines in self._blocks:
+        """Blocks of whole rows, less any stray quotation mark that would swallow the rows after it."""
+        unfinished: list[str] = []  # a row with a cell of several lines, which goes on in the next block
+        for block in self._blocks:
+            lines, opened_at = unfinished + block, None
             for at in [at for at, line in enumerate(lines) if '"' in line and line.count('"') % 2]:
-                if inside is not None:
-                    inside = None
-                elif _ends_inside_quotes(lines[at], self._separator):
-                    if all(line.count(self._separator) >= len(self.header) - 1 for line in lines[at : at + 2]):
+                if opened_at is not None:
+                    lines[opened_at:at] = [f"{line} " for line in lines[opened_at:at]]
+                    opened_at = None
+                elif _ends_inside_quotes(lines[at], self.separator):
+                    if all(line.count(self.separator) >= len(self.header) - 1 for line in lines[at : at + 2]):
                         lines[at] = "".join(lines[at].rsplit('"', 1))
                     else:
-                        inside = lines[at]
-                        lines[at] += " "
-            yield lines
-        if inside is not None:
-            raise InputError(f"{self.file_name} has a quotation mark that is never closed: {quoted(inside)}. Close it.")
+                        opened_at = at
+            unfinished = [] if opened_at is None else lines[opened_at:]
+            if sum(map(len, unfinished)) > MAX_LINE_CHARACTERS:
+                break
+            yield lines[:opened_at]
+        if unfinished:
+            raise InputError(
+                f"{self.file_name} has a quotation mark that is never closed: {quoted(unfinished[0])}. Close it."
+            )
 
     def _fitted(self, row: list[str]) -> list[str]:
         """A row with too many cells, cut to the header: trailing separators, or an unquoted one inside a name."""
@@ -96,9 +121,9 @@ class Records:
         while end <= name_at + len(row) - width and name_at < width and re.search(r"[^\W\d]|[\udc80-\udcff]", row[end]):
             end += 1
         if end > name_at + 1:
-            return [*row[:name_at], f"{self._separator} ".join(row[name_at:end]), *row[end:]][:width]
+            return [*row[:name_at], f"{self.separator} ".join(row[name_at:end]), *row[end:]][:width]
         decimals = [row[at] for at, column in enumerate(self.header) if column in DECIMAL_COLUMNS]
-        if self._separator == "," and decimals and all(re.fullmatch(r"-?[0-9]+", cell) for cell in decimals):
+        if self.separator == "," and decimals and all(re.fullmatch(r"-?[0-9]+", cell) for cell in decimals):
             raise InputError(
                 f"{self.file_name} has a row with more cells than its header: {quoted(','.join(row))}. "
                 "If its numbers have decimal commas, write them with points or separate the cells by semicolons."
@@ -106,7 +131,7 @@ class Records:
         return row[:width]
 
 
-def _reader(lines: Iterator[str] | list[str], separator: str) -> Iterator[list[str]]:
+def _reader(lines: list[str], separator: str) -> Iterator[list[str]]:
     return csv.reader(lines, delimiter=separator, skipinitialspace=True)
 
 
@@ -116,13 +141,14 @@ def _ends_inside_quotes(line: str, separator: str) -> bool:
 
 def _find_header(lines: list[str], key: str | None) -> tuple[str, list[str], int]:
     """The separator, the columns' names and the header's line. Failing the key column, the first line with text."""
-    candidates = []
+    first = None
     for at, line in enumerate(lines[:HEADER_WITHIN_LINES]):
         separator = max(SEPARATORS, key=line.count)
         names = [header_name(cell) for cell in line[:20_000].split(separator)[:WIDEST_TABLE]]
         while names and not names[-1]:
             names.pop()
         if names and names != ["sep"]:
-            candidates.append((separator, names, at))
-    keyed = (found for found in candidates if key in found[1] or (key is None and len(found[1]) > 1))
-    return next(keyed, candidates[0] if candidates else (",", [], len(lines)))
+            if key in names or (key is None and len(names) > 1):
+                return separator, names, at
+            first = first or (separator, names, at)
+    return first or (",", [], len(lines))

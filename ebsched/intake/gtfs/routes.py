@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from ebsched.intake.cells import number
-from ebsched.intake.gtfs.tables import Table
+from ebsched.intake.gtfs.columns import Table
 from ebsched.intake.wording import some
 from ebsched.timetable import Notice
 from ebsched.words import count

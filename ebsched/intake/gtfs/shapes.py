@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ebsched.geo import EARTH_RADIUS_KM, great_circle_km
-from ebsched.intake.gtfs.tables import Floats, Table
+from ebsched.intake.gtfs.columns import Floats, Table
 
 KM_PER_DEGREE = EARTH_RADIUS_KM * np.pi / 180
 AT_END_KM = 0.15  # a terminal this near an end of the shape is at that end

@@ -8,8 +8,9 @@ from itertools import pairwise
 import numpy as np
 
 from ebsched.intake.cells import clock_seconds, whole_number
+from ebsched.intake.gtfs.columns import Floats, Ints, Table
 from ebsched.intake.gtfs.stops import Stops
-from ebsched.intake.gtfs.tables import ON_DEMAND_COLUMNS, Floats, Ints, Table
+from ebsched.intake.gtfs.tables import ON_DEMAND_COLUMNS
 from ebsched.timetable import DAY_S
 
 BLANK, UNREADABLE = -1, -2

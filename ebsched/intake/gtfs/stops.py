@@ -4,7 +4,7 @@ import numpy as np
 
 from ebsched.geo import SAME_PLACE_KM, great_circle_km
 from ebsched.intake.feed import place_id
-from ebsched.intake.gtfs.tables import Table
+from ebsched.intake.gtfs.columns import Table
 from ebsched.intake.wording import some
 from ebsched.timetable import Notice, Place
 from ebsched.words import count

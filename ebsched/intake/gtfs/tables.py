@@ -1,25 +1,18 @@
-"""The columns that planning needs from a feed, as compact arrays. Ids are text throughout."""
+"""The files and columns that planning needs from a feed, checked, decoded and trimmed. Ids are text throughout."""
 
-import math
-from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
-from itertools import count
+from collections.abc import Mapping
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ebsched.errors import CancelledError, InputError
 from ebsched.intake.archive import GTFS_CORE, Member
-from ebsched.intake.cells import number, trimmed
+from ebsched.intake.cells import trimmed
 from ebsched.intake.encoding import guess_code_page, is_legacy, mended
+from ebsched.intake.gtfs.columns import Column, Table, read_columns
 from ebsched.intake.gtfs.records import Records
 from ebsched.intake.wording import some
 from ebsched.progress import Run
 from ebsched.timetable import Notice
-
-Ints = NDArray[np.integer]
-Floats = NDArray[np.float64]
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 ON_DEMAND_COLUMNS = (
@@ -30,9 +23,6 @@ ON_DEMAND_COLUMNS = (
     "pickup_booking_rule_id",
     "start_service_area_id",  # these two are from drafts of GTFS-Flex that feeds still follow
     "min_arrival_time",
-)
-NUMBER_COLUMNS = frozenset(
-    ("stop_lat", "stop_lon", "shape_pt_lat", "shape_pt_lon", "shape_pt_sequence", "shape_dist_traveled")
 )
 
 # Each file's required columns, the first being its key, and its optional ones.
@@ -50,46 +40,6 @@ SCHEMA = {
     ),
     "shapes": (("shape_id", "shape_pt_lat", "shape_pt_lon"), ("shape_pt_sequence",)),
 }
-
-
-@dataclass(frozen=True)
-class Column:
-    """Text held as its distinct values and a code for each row, so that each value is parsed only once."""
-
-    values: list[str]
-    codes: Ints
-
-    def texts(self) -> list[str]:
-        return [self.values[code] for code in self.codes.tolist()]
-
-    def mapped(self, convert: Callable[[str], object], dtype: type = np.int32) -> np.ndarray:
-        return np.array([convert(value) for value in self.values], dtype=dtype)[self.codes]
-
-    def positions(self, index: Mapping[str, int]) -> Ints:
-        """Each row's position in an index of ids, or -1."""
-        return self.mapped(lambda value: index.get(value, -1))
-
-
-@dataclass
-class Table:
-    """A column that the file lacks reads as empty cells."""
-
-    size: int = 0
-    columns: dict[str, Column] = field(default_factory=dict)
-    floats: dict[str, Floats] = field(default_factory=dict)
-
-    def __getitem__(self, name: str) -> Column:
-        return self.columns.get(name) or Column([""], np.zeros(self.size, np.int8))
-
-    def numbers(self, name: str) -> Floats:
-        return self.floats.get(name, np.broadcast_to(np.nan, self.size))
-
-    def rows(self, *names: str) -> list[tuple[str, ...]]:
-        return list(zip(*(self[name].texts() for name in names), strict=True))
-
-    def where(self, keep: NDArray[np.bool_]) -> "Table":
-        columns = {name: Column(column.values, column.codes[keep]) for name, column in self.columns.items()}
-        return Table(int(np.count_nonzero(keep)), columns, {name: cells[keep] for name, cells in self.floats.items()})
 
 
 def read_tables(files: Mapping[str, Member], name: str, run: Run) -> tuple[dict[str, Table], str, list[Notice]]:
@@ -110,9 +60,12 @@ def read_tables(files: Mapping[str, Member], name: str, run: Run) -> tuple[dict[
         tables[table] = Table()
         if table in files:
             records = Records(files[table], next(iter(required), None), on_bytes)
-            tables[table] = _read(records, required + optional)
+            tables[table] = read_columns(records, required + optional)
             notices += _check_columns(tables[table], table, records, name)
-    words = {table: [value for column in tables[table].columns.values() for value in column.values] for table in tables}
+    words = {
+        table: [value for column in tables[table].columns.values() for value in column.values if not value.isascii()]
+        for table in tables
+    }
     code_page, guessed = guess_code_page((word for some in words.values() for word in some), _middle(tables["stops"]))
     for table, (required, _) in SCHEMA.items():
         tables[table] = _tidy(tables[table], next(iter(required), None), code_page, is_legacy(words[table]))
@@ -140,46 +93,12 @@ def _check_columns(table: Table, table_name: str, records: Records, name: str) -
     return [Notice(kind="unreadable-shapes", message=f"{records.file_name} {problem}, so no shape was used.")]
 
 
-def _read(records: Records, wanted: Sequence[str]) -> Table:
-    positions = {name: records.header.index(name) for name in wanted if name in records.header}
-    codes: dict[str, dict[str, int]] = {name: defaultdict(count().__next__) for name in positions}
-    parts: dict[str, list[np.ndarray]] = {name: [] for name in positions}
-    table = Table()
-    for batch in records.batches() if records.header else ():
-        size = len(batch[0])
-        table.size += size
-        for name, at in positions.items():
-            if name in NUMBER_COLUMNS:
-                parts[name].append(_floats(batch[at]))
-            else:
-                parts[name].append(np.fromiter(map(codes[name].__getitem__, batch[at]), np.int32, size))
-    for name in positions if table.size else ():
-        if name in NUMBER_COLUMNS:
-            table.floats[name] = np.concatenate(parts.pop(name))
-        else:
-            table.columns[name] = Column(list(codes[name]), np.concatenate(parts.pop(name)))
-    return table
-
-
-def _floats(cells: Sequence[str]) -> Floats:
-    try:
-        values = np.array(cells, np.float64)
-    except ValueError:
-        return np.fromiter((_float(cell) if cell else math.nan for cell in cells), np.float64, len(cells))
-    return np.where(np.isfinite(values), values, np.nan)
-
-
-def _float(cell: str) -> float:
-    try:
-        value = float(cell.replace(",", "."))
-    except ValueError:
-        return number(cell)
-    return value if math.isfinite(value) else math.nan
-
-
 def _tidy(table: Table, key: str | None, code_page: str, legacy: bool) -> Table:
     """Decode and trim the text, and drop rows that are blank or repeat the header."""
     for name, column in table.columns.items():
+        together = "".join(column.values)
+        if together.isascii() and together.isprintable() and " " not in together:
+            continue
         tidy = [trimmed(mended(value, code_page, legacy=legacy)) for value in column.values]
         if tidy != column.values:
             index = {value: code for code, value in enumerate(dict.fromkeys(tidy))}

@@ -9,6 +9,7 @@ import numpy as np
 
 from ebsched.intake.cells import clock_seconds
 from ebsched.intake.gtfs.calendar import Calendar
+from ebsched.intake.gtfs.columns import Ints, Table
 from ebsched.intake.gtfs.frequencies import Frequencies
 from ebsched.intake.gtfs.lengths import Lengths
 from ebsched.intake.gtfs.routes import Route
@@ -16,7 +17,6 @@ from ebsched.intake.gtfs.shapes import Shapes
 from ebsched.intake.gtfs.skipped import Skipped
 from ebsched.intake.gtfs.stop_times import Fault, read_courses
 from ebsched.intake.gtfs.stops import Stops
-from ebsched.intake.gtfs.tables import Ints, Table
 from ebsched.intake.wording import some
 from ebsched.timetable import Notice, Place, clock
 from ebsched.words import count
