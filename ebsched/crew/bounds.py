@@ -1,8 +1,11 @@
-"""Lower bounds on the drivers that a set of tasks needs."""
+"""Lower bounds on the drivers that given blocks need, over every duty that the rules allow."""
 
 import numpy as np
 
-from ebsched.crew.tasks import Workload
+from ebsched.crew.cover import Cover
+from ebsched.crew.rules import Integers
+from ebsched.crew.tasks import Workload, spans_of
+from ebsched.problem import Problem
 
 
 def simple_bound(workload: Workload) -> int:
@@ -19,3 +22,19 @@ def simple_bound(workload: Workload) -> int:
     for buses, before in zip(out.tolist(), earlier.tolist(), strict=True):
         most.append(max(most[-1], buses + most[before]))
     return max(by_driving, most[-1])
+
+
+def least_travel_s(problem: Problem, cover: Cover) -> Integers:
+    """Travel by way of other relief points, where that is quicker.
+
+    Places within 200 m are no time apart, so a driver who sat on a parked bus on the way could gain a minute. No plan
+    does that, but the rules allow it, and the bound must hold for it.
+    """
+    travel_s = cover.workload.travel_s.copy()
+    spans = [span for bus in cover.fleet.buses for span in spans_of(bus, problem.deadheads)]
+    for span in spans:
+        if not span.attended:
+            travel_s[span.origin, span.destination] = 0
+    for place in sorted({place for span in spans for place in (span.origin, span.destination)}):
+        travel_s = np.minimum(travel_s, travel_s[:, place, None] + travel_s[place])
+    return travel_s

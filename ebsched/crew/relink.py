@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from ebsched.crew.nearby import Nearby, pick_pair
-from ebsched.crew.rota import DRAFTS, Rota, commit, draft, roll
+from ebsched.crew.rota import DEADHEAD_COST, DRAFTS, Rota, commit, draft, roll
 from ebsched.crew.rules import NONE, Integers, Records
 from ebsched.jit import kernel
 from ebsched.vehicles.battery import SLACK_KWH, after_charge_kwh
@@ -20,9 +20,12 @@ LINKS = np.dtype(
         ("before", np.int64),  # the bus's trip before this one, or HOME
         ("after", np.int64),
         ("visit", np.int64),  # whether the bus comes to this trip from the depot
-        ("deadhead_s", np.int64),  # on the way to this trip
+        ("deadhead_s", np.int64),  # on the way to this trip, with VISIT_S
+        ("booked_kwh", np.float64),  # what the chargers booked on that way offer, or UNLIMITED
     ]
 )
+UNLIMITED = -1.0  # a charger is always free
+VISIT_S = 200  # a run to the depot and back must gain more than this much deadhead costs
 
 
 @kernel
@@ -33,6 +36,8 @@ def join(rota: Rota, network: Network, links: Records, before: int, after: int, 
     out_s = 0 if after == HOME else trips[after].out_s
     parks = visit or in_s == 0 or out_s == 0  # a terminal at the depot's gate frees the driver as the depot does
     deadhead_s = in_s + out_s if parks else network.deadhead_s[trips[before].destination, trips[after].origin]
+    if parks and deadhead_s > 0 and before != HOME and after != HOME:
+        deadhead_s += VISIT_S
     last = before
     if before != HOME:
         links[before].after = after
@@ -59,7 +64,8 @@ def battery_lasts(network: Network, links: Records, trip: int) -> bool:
     while trip != HOME:
         link = link_between(network, links[trip].before, trip)
         if links[trip].visit:
-            soc_kwh = after_charge_kwh(battery, soc_kwh - link.in_kwh, link.offered_kwh) - link.out_kwh
+            offered_kwh = link.offered_kwh if links[trip].booked_kwh == UNLIMITED else links[trip].booked_kwh
+            soc_kwh = after_charge_kwh(battery, soc_kwh - link.in_kwh, offered_kwh) - link.out_kwh
         else:
             soc_kwh -= link.direct_kwh
         soc_kwh -= trips[trip].kwh
@@ -75,7 +81,8 @@ def relink_buses(
 ) -> None:
     """Try `moves` times to turn the links a→b and c→d into a→d and c→b, where the two may be one link.
 
-    The drivers either keep their trips or stay with their buses. Every bus can run its day after every move.
+    The drivers either keep their trips or stay with their buses. Every bus can run its day after every move, and
+    a link that holds a booked charge stays as it is.
     """
     seats, duties, count = rota.seats, rota.duties, len(links)
     touched = np.empty(DRAFTS, np.int64)
@@ -84,7 +91,7 @@ def relink_buses(
         if d == NONE:
             continue
         b, c = links[a].after, links[d].before
-        if b == HOME and c == HOME:
+        if (b == HOME and c == HOME) or links[d].booked_kwh > 0 or (b != HOME and links[b].booked_kwh > 0):
             continue
         was_ab, was_cd = b == HOME or links[b].visit != 0, links[d].visit != 0
         ad, cb = link_between(network, a, d), link_between(network, c, b)
@@ -120,7 +127,7 @@ def relink_buses(
 
         saved_s = links[d].deadhead_s + (network.trips[a].in_s if b == HOME else links[b].deadhead_s)
         added_s = join(rota, network, links, a, d, visit_ad) + join(rota, network, links, c, b, visit_cb) - saved_s
-        rise = rota.prices.deadhead * added_s * (0.5 if a == c else 1.0)
+        rise = DEADHEAD_COST * added_s * (0.5 if a == c else 1.0)
         for row in range(size):
             duty = donor = touched[row]
             cut = begin = resume = duties[duty].size

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ebsched.crew.nearby import Nearby, pick_pair
-from ebsched.crew.rota import Rota, commit, draft, roll
+from ebsched.crew.rota import DRIVER_COST, Rota, commit, draft, roll
 from ebsched.crew.rules import IMPOSSIBLE, NONE, Integers, between
 from ebsched.jit import kernel
 
@@ -17,6 +17,12 @@ def joins(rota: Rota, duty: int, cut: int, donor: int, begin: int) -> bool:
         return True
     before, after = rota.members[duty, cut - 1], rota.members[donor, begin]
     return between(rota.tasks, rota.travel_s, rota.limits, before, after)[0] != IMPOSSIBLE
+
+
+@kernel
+def driven_s(rota: Rota, duty: int, cut: int) -> int:
+    """The driving in duty[:cut]."""
+    return rota.seats[rota.members[duty, cut - 1]].driven_s if cut else 0
 
 
 @kernel
@@ -51,11 +57,20 @@ def rematch_duties(rota: Rota, nearby: Nearby, moves: int, temperature: float, d
                 two_from -= 1
             if kind < 0.68 and two_from > 0:
                 two_from -= 1
-        if one_from < one_to and two_from < two_to:
-            if not (joins(rota, two, two_from, one, one_from) and joins(rota, one, one_to, two, two_to)):
-                continue
+
+        # Most moves overload a duty by more than anything they could save, which shows without drafting them.
+        gained_s = driven_s(rota, two, two_to) - driven_s(rota, two, two_from)
+        gained_s -= driven_s(rota, one, one_to) - driven_s(rota, one, one_from)
+        taker, giver = (duties[one], duties[two]) if gained_s > 0 else (duties[two], duties[one])
+        over_s = taker.driving_s + abs(gained_s) - rota.limits.work_s - taker.excess_s
+        hope = 4 * temperature + giver.squeeze * abs(gained_s) + giver.strain * min(giver.excess_s, abs(gained_s))
+        if taker.strain * over_s > hope + (DRIVER_COST if abs(gained_s) == giver.driving_s else 0.0):
+            continue
+        both_give = one_from < one_to and two_from < two_to
+        if both_give and not (joins(rota, two, two_from, one, one_from) and joins(rota, one, one_to, two, two_to)):
+            continue
         cost = draft(rota, first, one, one_from, two, two_from, two_to, one_to)
-        if cost == math.inf:
+        if cost > duties[one].cost + duties[two].cost + 12 * temperature:
             continue
         cost += draft(rota, second, two, two_from, one, one_from, one_to, two_to)
         rise = cost - duties[one].cost - duties[two].cost

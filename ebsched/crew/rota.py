@@ -26,21 +26,18 @@ SEAT = np.dtype(
     [
         ("duty", np.int64),  # NONE for a task that no bus needs at present
         ("position", np.int64),
+        ("driven_s", np.int64),  # in its duty, up to its end
         ("pull_in", np.int64),  # the task that may follow a trip when buses are re-linked, or NONE
         ("needed", np.int64),
     ]
 )
 DRAFTS = 6  # the first rows of a rota, where a move is tried out
 
-
-class Prices(NamedTuple):
-    """In seconds of work."""
-
-    driver: float
-    unevenness: float  # the gain from gathering driving into full duties
-    piece: float
-    work: float
-    deadhead: float
+# What counts against a rota, in seconds of a driver's time. Drivers go by squeezing, so their own price is modest.
+DRIVER_COST = 5000.0
+PIECE_COST = 300.0
+WORK_COST = 0.5  # a second
+DEADHEAD_COST = 0.6  # a second, on top of its driver
 
 
 class Rota(NamedTuple):
@@ -50,7 +47,6 @@ class Rota(NamedTuple):
     members: Integers  # duty × position
     travel_s: Integers
     limits: Limits
-    prices: Prices
 
 
 def seats_for(tasks: int) -> Records:
@@ -60,14 +56,14 @@ def seats_for(tasks: int) -> Records:
     return seats
 
 
-def rota_of(workload: Workload, seats: Records, roster: Roster, prices: Prices) -> Rota:
+def rota_of(workload: Workload, seats: Records, roster: Roster) -> Rota:
     """The roster as a rota, with room for as many tasks in a duty as could fit."""
     fitting = np.searchsorted(np.sort(workload.length_s).cumsum(), 1.25 * workload.limits.work_s)
     members = np.zeros((DRAFTS + len(roster), max(min(fitting + 8, 256), *map(len, roster))), np.int64)
     duties = np.zeros(len(members), DUTY)
     for row, duty in enumerate(roster, DRAFTS):
         members[row, : len(duty)], duties["size"][row], seats["duty"][list(duty)] = duty, len(duty), row
-    return Rota(workload.tasks, seats, duties, members, workload.travel_s, workload.limits, prices)
+    return Rota(workload.tasks, seats, duties, members, workload.travel_s, workload.limits)
 
 
 @kernel
@@ -76,7 +72,7 @@ def draft(rota: Rota, row: int, duty: int, cut: int, donor: int, begin: int, end
 
     Tasks that are no longer needed drop out, and a pull-in that nobody drives yet follows its trip.
     """
-    tasks, seats, duties, members, travel_s, limits, prices = rota
+    tasks, seats, duties, members, travel_s, limits = rota
     size = work_s = stretch_s = driving_s = excess_s = pieces = 0
     last = NONE
     given = cut + end - begin
@@ -100,7 +96,7 @@ def draft(rota: Rota, row: int, duty: int, cut: int, donor: int, begin: int, end
                 if paid_s == IMPOSSIBLE:
                     return np.inf
                 work_s += paid_s
-                pieces += rested or tasks[task].previous != last
+                pieces += tasks[task].previous != last or (rested and tasks[task].start_s > tasks[last].end_s)
                 if rested:
                     excess_s += max(0, stretch_s - limits.stretch_s)
                     stretch_s = 0
@@ -120,9 +116,8 @@ def draft(rota: Rota, row: int, duty: int, cut: int, donor: int, begin: int, end
         spread_s = tasks[last].end_s - tasks[members[row, 0]].start_s
         excess_s += max(0, stretch_s - limits.stretch_s) + max(0, work_s - limits.work_s)
         excess_s += max(0, spread_s - limits.spread_s)
-        cost = prices.driver + prices.piece * pieces + prices.work * work_s
+        cost = DRIVER_COST + PIECE_COST * pieces + WORK_COST * work_s
         cost += duties[duty].strain * excess_s + duties[duty].squeeze * driving_s
-        cost -= prices.unevenness * driving_s * driving_s
     duties[row].size, duties[row].cost, duties[row].excess_s, duties[row].driving_s = size, cost, excess_s, driving_s
     return cost
 
@@ -133,9 +128,11 @@ def commit(rota: Rota, row: int, duty: int) -> None:
     seats, duties, members = rota.seats, rota.duties, rota.members
     duties[duty].size, duties[duty].cost = duties[row].size, duties[row].cost
     duties[duty].excess_s, duties[duty].driving_s = duties[row].excess_s, duties[row].driving_s
+    driven_s = 0
     for position in range(duties[row].size):
         task = members[duty, position] = members[row, position]
-        seats[task].duty, seats[task].position = duty, position
+        driven_s += rota.tasks[task].end_s - rota.tasks[task].start_s
+        seats[task].duty, seats[task].position, seats[task].driven_s = duty, position, driven_s
 
 
 @kernel

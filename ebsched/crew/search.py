@@ -1,91 +1,129 @@
-"""Fewer drivers by annealing: squeeze the work out of the lightest duties, then mend the limits that this breaks."""
+"""The annealing schedules: squeeze duties out, tidy what is left, or wander and collect good duties.
 
-from collections.abc import Callable
+Costs and temperatures are in seconds of a driver's time.
+"""
+
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from ebsched.crew.nearby import Nearby, nearby_of, zones_of
+from ebsched.crew.nearby import nearby_of, zones_of
 from ebsched.crew.relink import relink_buses
 from ebsched.crew.rematch import rematch_duties
-from ebsched.crew.rota import DRAFTS, Prices, Rota, reprice
-from ebsched.crew.rules import Integers, Limits, Records
+from ebsched.crew.rota import DRAFTS, Rota, reprice, rota_of, seats_for
+from ebsched.crew.rules import Integers, Records
+from ebsched.crew.tasks import Roster, Workload
 from ebsched.progress import Run
 from ebsched.vehicles.network import Network
 
-K = dict(
-    driver=5000.0,
-    piece=300.0,
-    work=0.5,
-    dead=0.5,
-    un=0.0,
-    t0=600.0,
-    t1=150.0,
-    s0=3.0,
-    s1=10.0,
-    sq=0.5,
-    squp=1.1,
-    up=1.1,
-    down=0.95,
-    link=0.3,
-    smax=50.0,
-    v=0,
-    share=0.03,
-    bad=0.0,
-)
+HOT, COOL, COLD = 800.0, 180.0, 20.0
+LOOSE, TIGHT, RIGID = 3.0, 10.0, 1000.0  # the price of a second over a limit
+FIRST_SQUEEZE = 1.0  # the price of a second of driving in a duty that is to go
+SQUEEZED_SHARE = 0.03  # of the duties at once, early on
+RELINK_SHARE = 0.3  # of the moves
+NEXT_TRIP_S = 2 * 3600  # how far ahead a bus looks for another trip
+NEXT_TASK_S = 3 * 3600  # and a driver for another task, unless the rules allow or demand longer gaps
+MOVES_AT_ONCE = 500_000  # between two looks at Cancel
 
 
-def prices_for(limits: Limits) -> Prices:
-    return Prices(K["driver"], K["un"] / limits.work_s, K["piece"], K["work"], K["dead"])
+class Effort(NamedTuple):
+    rounds: int
+    moves: int  # in a round, for each task
 
 
 class Found(NamedTuple):
-    drivers: int
-    driver: Integers  # of each task
-    links: Records | None
+    driver: Integers  # the duty of each task, which may still need cutting to keep the limits
+    links: Records
 
 
-class Search:
+class Annealer:
+    """Anneals a rota in place. Given the network and links, it re-links the buses too."""
+
     def __init__(self, rota: Rota, seed: int, network: Network | None = None, links: Records | None = None) -> None:
-        self.rota, self.network, self.links = rota, network, links
-        self.dice = np.array([seed], np.int64)
-        self.zones = zones_of(rota.travel_s)
-        if network:
-            self.trips = nearby_of(network.trips, np.arange(len(network.trips)), self.zones, 7200)
+        self._rota, self._network, self._links = rota, network, np.zeros(0) if links is None else links
+        self._duties = rota.duties[DRAFTS:]
+        self._dice = np.random.default_rng(seed).integers(2**62, size=1)
+        self._zones = zones_of(rota.travel_s)
+        self._tasks = int(np.count_nonzero(rota.seats["needed"]))
+        limits = rota.limits
+        self._ahead_s = max(NEXT_TASK_S, max(limits.break_s, limits.spread_s - limits.work_s) + 3600)
+        if network is not None:
+            self._trips = nearby_of(network.trips, np.arange(len(network.trips)), self._zones, NEXT_TRIP_S)
 
-    def shake(self, moves: int, temperature: float) -> None:
-        rota = self.rota
-        reprice(rota)
-        nearby = nearby_of(rota.tasks, np.flatnonzero(rota.seats["needed"]), self.zones, 10800)
-        share = K["link"] if self.network else 0
-        rematch_duties(rota, nearby, int(moves * (1 - share)), temperature, self.dice)
-        if share:
-            relink_buses(rota, self.network, self.links, self.trips, int(moves * share), temperature, self.dice)
+    @classmethod
+    def on(cls, workload: Workload, roster: Roster, seed: int) -> "Annealer":
+        """For the duties alone, on blocks that stay as they are."""
+        return cls(rota_of(workload, seats_for(len(workload)), roster), seed)
 
-    def anneal(self, rounds: int, moves: int, run: Run) -> Found:
-        du = self.rota.duties[DRAFTS:]
-        boost = np.ones(len(du))
-        best = Found(len(du), self.rota.seats["duty"].copy(), None if self.links is None else self.links.copy())
-        for k in range(rounds):
-            if run.should_stop():
-                break
-            x = k / (rounds - 1)
-            du["strain"] = K["s0"] * (K["s1"] / K["s0"]) ** x * boost
-            live = np.flatnonzero(du["size"] > 0)
-            du["squeeze"] *= K["squp"] * (du["size"] > 0)
-            wanted = (
-                len(live)
-                - best.drivers
-                + max(1, int(len(live) * K["share"] * (1 - x)))
-                - np.count_nonzero(du["squeeze"])
-            )
-            if wanted > 0 and x > 0.05:
-                free = live[du["squeeze"][live] == 0]
-                du["squeeze"][free[np.argsort(du["driving_s"][free], kind="stable")[:wanted]]] = K["sq"]
-            self.shake(moves, K["t0"] * (K["t1"] / K["t0"]) ** x)
-            bad = du["excess_s"] > 0
-            boost = np.clip(boost * np.where(bad, K["up"], K["down"]), 1, K["smax"])
-            drivers = np.count_nonzero(du["size"]) + np.count_nonzero(bad)
-            if drivers <= best.drivers:
-                best = Found(drivers, self.rota.seats["duty"].copy(), None if self.links is None else self.links.copy())
+    def squeeze(self, effort: Effort, run: Run, message: str) -> Found:
+        """The fewest duties seen, counting one more for each that breaks a limit.
+
+        Driving in the lightest duties costs more each round until they are empty. That overloads others, and the
+        price of excess rises in each duty for as long as it has any, which drives the excess to where there is room.
+        """
+        duties, stubborn = self._duties, np.ones(len(self._duties))
+        best, fewest = self._found(), int(np.count_nonzero(duties["size"]))
+        for done in _rounds(effort, run, message):
+            duties["strain"] = _blend(LOOSE, TIGHT, done) * stubborn
+            duties["squeeze"] = np.minimum(1.3 * duties["squeeze"], RIGID) * (duties["size"] > 0)
+            spared = np.flatnonzero((duties["size"] > 0) & (duties["squeeze"] == 0))
+            wanted = len(spared) - fewest + max(1, int(fewest * SQUEEZED_SHARE * (1 - done)))
+            if wanted > 0 and done > 0.05:
+                lightest = spared[np.argsort(duties["driving_s"][spared], kind="stable")[:wanted]]
+                duties["squeeze"][lightest] = FIRST_SQUEEZE
+            self._shake(effort, _blend(HOT, COOL, done), run)
+            broken = duties["excess_s"] > 0
+            stubborn = np.clip(stubborn * np.where(broken, 1.1, 0.95), 1, 50)
+            if (drivers := int(np.count_nonzero(duties["size"]) + np.count_nonzero(broken))) <= fewest:
+                best, fewest = self._found(), drivers
         return best
+
+    def tidy(self, effort: Effort, run: Run, message: str) -> Found:
+        """The least work, pieces and deadhead seen, with no more duties and none that breaks a limit."""
+        self._duties["strain"] = RIGID
+        best = self._found()
+        for done in _rounds(effort, run, message):
+            self._shake(effort, _blend(2 * COOL, COLD, done), run)
+            if not self._duties["excess_s"].any():
+                best = self._found()
+        return best
+
+    def harvest(self, effort: Effort, run: Run) -> Iterator[tuple[int, ...]]:
+        """The workable duties seen on a warm walk. They give column generation a start near its optimum."""
+        duties, members = self._duties, self._rota.members[DRAFTS:]
+        duties["strain"] = LOOSE
+        for _ in _rounds(effort, run.silent(), ""):
+            self._shake(effort, HOT / 2, run)
+            workable = (duties["size"] > 0) & (duties["excess_s"] == 0)
+            for row, size in zip(members[workable].tolist(), duties["size"][workable].tolist(), strict=True):
+                yield tuple(row[:size])
+
+    def _found(self) -> Found:
+        return Found(self._rota.seats["duty"].copy(), self._links.copy())
+
+    def _shake(self, effort: Effort, temperature: float, run: Run) -> None:
+        rota, moves = self._rota, effort.moves * self._tasks
+        reprice(rota)
+        nearby = nearby_of(rota.tasks, np.flatnonzero(rota.seats["needed"]), self._zones, self._ahead_s)
+        while moves > 0 and not run.should_stop():
+            batch = min(moves, MOVES_AT_ONCE)
+            relinks = 0 if self._network is None else int(batch * RELINK_SHARE)
+            rematch_duties(rota, nearby, batch - relinks, temperature, self._dice)
+            if self._network is not None:
+                relink_buses(rota, self._network, self._links, self._trips, relinks, temperature, self._dice)
+            moves -= batch
+
+
+def _rounds(effort: Effort, run: Run, message: str) -> Iterator[float]:
+    """The share that is done before each round."""
+    for number in range(effort.rounds):
+        if run.should_stop():
+            return
+        if number % 10 == 0:
+            run.report(number / effort.rounds, message)
+        yield number / effort.rounds
+
+
+def _blend(first: float, last: float, done: float) -> float:
+    return float(first * (last / first) ** done)

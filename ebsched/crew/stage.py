@@ -2,57 +2,137 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from ebsched.crew.bounds import simple_bound
-from ebsched.crew.linked import chains_in, linked_rota, slots_of
-from ebsched.crew.rota import rota_of, seats_for
-from ebsched.crew.search import Search, prices_for
+from ebsched.crew.cover import Cover, Schedule
+from ebsched.crew.groups import GROUP_TASKS, bounded, dived, regrouped
+from ebsched.crew.linked import refills_as_well, relinked
+from ebsched.crew.search import Annealer, Effort
+from ebsched.crew.shifts import shift_bound
 from ebsched.crew.staffing import Staffing
-from ebsched.crew.tasks import Roster, Workload, duties_of, workable_roster, workload_of
+from ebsched.crew.tasks import duties_of
+from ebsched.optimize import choose_engine
+from ebsched.optimize.columns import whole
 from ebsched.problem import Problem
 from ebsched.progress import Run
 from ebsched.vehicles.fleet import Fleet
-from ebsched.vehicles.legs import buses_of
-from ebsched.vehicles.network import network_of
+from ebsched.vehicles.whole_day import reshaped_fleet
+
+QUICK = Effort(rounds=30, moves=25)
+SQUEEZE = Effort(rounds=80, moves=60)
+LONG = Effort(rounds=200, moves=50)
+TIDY = Effort(rounds=15, moves=60)
+LINE_TASKS = 520  # up to so many tasks are solved as one group
+PRICED_TASKS = 900  # and up to so many get their bound from column generation
+ATTEMPT_TASKS = 450  # a line gets one attempt for each time that its tasks fit in here
+FEWEST_ATTEMPTS, MOST_ATTEMPTS = 2, 6
+SWEEPS = 1.0
 
 
 def quick_staffing(problem: Problem, fleet: Fleet, run: Run) -> Staffing:
-    """Workable duties for the fleet as it is."""
-    workload = workload_of(problem, fleet.buses)
-    return _staffing(fleet, workload, _annealed(problem, workload, 40, 30, run))
+    """Workable duties for the fleet as it is. Raises NoPlanError if a task is too long for any driver."""
+    return _staffing(_quick_cover(problem, fleet, run.silent()))
 
 
 def best_staffing(
     problem: Problem, fleet: Fleet, run: Run, on_staffing: Callable[[Staffing], None] | None = None
 ) -> Staffing:
-    """The fewest drivers found. The buses may be re-linked, but never become more."""
-    workload = workload_of(problem, fleet.buses)
-    run.report(0, "Cutting the blocks into duties")
-    if fleet.slices or problem.scenario.charging.charger_limit is not None or not len(workload):
-        return _staffing(fleet, workload, _annealed(problem, workload, 200, 50, run))
-    roster = _annealed(problem, workload, 40, 30, run)
-    if on_staffing:
-        on_staffing(_staffing(fleet, workload, roster))
-    network = network_of(problem)
-    rota, links = linked_rota(problem, network, fleet.buses, workload, roster, prices_for(workload.limits))
-    found = Search(rota, problem.scenario.solver.seed, network, links).anneal(200, 50 * len(links), run)
-    assert found.links is not None
-    buses = buses_of(problem, network, chains_in(found.links), via_depot=found.links["visit"] != 0)
-    workload = workload_of(problem, buses)
-    driver = found.driver[slots_of(problem, buses, workload)]
-    driver[driver < 0] = 0
-    return _staffing(replace(fleet, buses=buses), workload, workable_roster(workload, driver))
+    """The fewest drivers found, then the least work and deadhead. `on_staffing` gets each better answer on the way.
+
+    The buses may be re-linked but never become more, and those from slices stay as they are. A run that is stopped
+    returns the best so far.
+    """
+    search = _Search(problem, _quick_cover(problem, fleet, run.part(0, 0.05)), on_staffing)
+    tasks = len(search.best.workload)
+    if tasks > LINE_TASKS:
+        search.staff_network(run.part(0.05, 1))
+    elif tasks:
+        search.staff_line(run.part(0.05, 1))
+    return _staffing(search.best)
 
 
-def _annealed(problem: Problem, workload: Workload, rounds: int, moves: int, run: Run) -> Roster:
-    if not len(workload):
-        return []
-    rota = rota_of(
-        workload, seats_for(len(workload)), workable_roster(workload, workload.bus), prices_for(workload.limits)
-    )
-    found = Search(rota, problem.scenario.solver.seed).anneal(rounds, moves * len(workload), run)
-    return workable_roster(workload, found.driver)
+class _Search:
+    def __init__(self, problem: Problem, first: Cover, on_staffing: Callable[[Staffing], None] | None) -> None:
+        self.problem, self.first, self.best, self.on_staffing = problem, first, first, on_staffing
+        self.engine, self.seed = choose_engine(problem.scenario.solver.engine), problem.scenario.solver.seed
+        if on_staffing:
+            on_staffing(_staffing(first))
+
+    def staff_line(self, run: Run) -> None:
+        """From each of several equally small fleets: re-link, bound, and dive where the bound leaves room."""
+        attempts = min(max(ATTEMPT_TASKS // len(self.first.workload), FEWEST_ATTEMPTS), MOST_ATTEMPTS)
+        for attempt in range(attempts):
+            if run.should_stop():
+                return
+            part, seed = run.part(attempt / attempts, (attempt + 1) / attempts), self.seed + 1 + attempt
+            cover = self._variant(attempt, part) if attempt else self.first
+            cover = self._squeezed(cover, SQUEEZE, seed, part.part(0, 0.35))
+            cover = self._tidied(cover, seed, part.part(0.35, 0.4))
+            part.report(0.4, "Working out how few drivers could do")
+            cover, relaxed = bounded(self.problem, cover, part)
+            self._keep(cover)
+            if relaxed and cover.bound < len(self.best.roster):
+                part.report(0.6, "Re-cutting the duties")
+                cover = replace(cover, roster=dived(cover.workload, cover.roster, relaxed, self.engine, part))
+                self._keep(cover.annealed(_tidying(part.part(0.95, 1)), seed))
+
+    def staff_network(self, run: Run) -> None:
+        """Re-link the whole network, then re-solve groups of related duties."""
+        self._keep(self._squeezed(self.best, LONG, self.seed + 1, run.part(0, 0.45)))
+        groups = int(SWEEPS * len(self.best.workload) / GROUP_TASKS)
+        self._keep(regrouped(self.best, groups, self.engine, self.seed, run.part(0.45, 0.85)))
+        self._keep(self._tidied(self.best, self.seed, run.part(0.85, 0.9)))
+        run.report(0.9, "Working out how few drivers could do")
+        if len(self.best.workload) <= PRICED_TASKS:
+            self.best = bounded(self.problem, self.best, run)[0]
+        else:
+            self.best = replace(self.best, bound=whole(shift_bound(self.best.workload, self.engine, run)))
+
+    def _keep(self, cover: Cover) -> None:
+        if self.on_staffing and len(cover.roster) < len(self.best.roster):
+            self.on_staffing(_staffing(cover))
+        if self.best is self.first and len(cover.roster) <= len(self.best.roster):
+            self.best = cover
+        self.best = self.best.or_better(cover)
+
+    def _variant(self, number: int, run: Run) -> Cover:
+        """Other blocks to start from, unless slices or booked chargers fix them."""
+        fleet = self.first.fleet
+        if fleet.slices or self.problem.scenario.charging.charger_limit is not None:
+            return self.first
+        other = reshaped_fleet(self.problem, fleet, number, run.silent())
+        return (
+            _quick_cover(self.problem, other, run.silent())
+            if refills_as_well(self.problem, other, fleet, run)
+            else self.first
+        )
+
+    def _squeezed(self, cover: Cover, effort: Effort, seed: int, run: Run) -> Cover:
+        schedule = partial(Annealer.squeeze, effort=effort, run=run, message="Fitting buses and duties to each other")
+        return self._annealed(cover, schedule, seed, run)
+
+    def _tidied(self, cover: Cover, seed: int, run: Run) -> Cover:
+        return self._annealed(cover, _tidying(run), seed, run)
+
+    def _annealed(self, cover: Cover, schedule: Schedule, seed: int, run: Run) -> Cover:
+        """With the buses re-linked where that is allowed and works out, and else on the same blocks. Never worse."""
+        if run.should_stop():
+            return cover
+        linked = None if cover.fleet.slices else relinked(self.problem, cover, schedule, seed, run)
+        return cover.or_better(linked or cover.annealed(schedule, seed))
 
 
-def _staffing(fleet: Fleet, workload: Workload, roster: Roster) -> Staffing:
-    return Staffing(fleet, duties_of(workload, roster, fleet.buses), simple_bound(workload))
+def _tidying(run: Run) -> Schedule:
+    return partial(Annealer.tidy, effort=TIDY, run=run, message="Trimming waits and changes of bus")
+
+
+def _quick_cover(problem: Problem, fleet: Fleet, run: Run) -> Cover:
+    cover = Cover.by_bus(problem, fleet)
+    squeeze = partial(Annealer.squeeze, effort=QUICK, run=run, message="Cutting the blocks into duties")
+    return cover.or_better(cover.annealed(squeeze, problem.scenario.solver.seed)) if cover.roster else cover
+
+
+def _staffing(cover: Cover) -> Staffing:
+    duties = duties_of(cover.workload, cover.roster, cover.fleet.buses)
+    return Staffing(cover.fleet, duties, max(cover.bound, simple_bound(cover.workload)))

@@ -6,12 +6,12 @@ and the ends of legs at the depot, where any place within 200 m of the depot cou
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import chain, compress, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from ebsched.crew.rules import NONE, TASK, Integers, Limits, Records, between, cut_points
+from ebsched.crew.rules import NONE, TASK, Integers, Limits, Records, cut_points
 from ebsched.errors import NoPlanError
 from ebsched.geo import Deadheads
 from ebsched.plan import Bus, Duty, Piece
@@ -123,6 +123,16 @@ def workable_roster(workload: Workload, driver: Integers) -> Roster:
     return [tuple(listed[first:end]) for first, end in pairwise([*np.flatnonzero(opens).tolist(), len(listed)])]
 
 
+def workable(workload: Workload, duties: Roster) -> Roster:
+    """Those of the duties that keep the rules."""
+    firsts = np.cumsum([0, *map(len, duties)])[:-1]
+    order = np.fromiter(chain.from_iterable(duties), np.int64)
+    opens = np.zeros(len(order), np.bool_)
+    opens[firsts] = True
+    cut_points(workload.tasks, workload.travel_s, workload.limits, order, opens)
+    return list(compress(duties, np.add.reduceat(opens, firsts, dtype=np.int64) == 1))
+
+
 def drivers_of(roster: Roster, tasks: int) -> Integers:
     """The duty of each task."""
     driver = np.full(tasks, NONE)
@@ -153,17 +163,20 @@ def pieces_of(workload: Workload, duty: Sequence[int]) -> list[tuple[int, int]]:
     """The first and last task of each piece: a piece runs on while the driver keeps the bus and has no break."""
     tasks, limits = workload.tasks, workload.limits
     start_s, end_s, previous = tasks["start_s"], tasks["end_s"], tasks["previous"]
-    pieces = [(duty[0], duty[0])]
+    unbroken = [(duty[0], duty[0])]
     for before, after in pairwise(duty):
-        first = pieces[-1][0]
-        if previous[after] != before:
-            runs_on = False
-        elif start_s[after] == end_s[before]:  # a break only where breaks may last no time, and then only if needed
-            runs_on = end_s[after] - start_s[first] <= limits.stretch_s
+        gap_s = start_s[after] - end_s[before]
+        way_s = workload.travel_s[tasks["destination"][before], tasks["origin"][after]] if gap_s else 0
+        if previous[after] == before and gap_s - way_s < limits.break_s:
+            unbroken[-1] = (unbroken[-1][0], after)
         else:
-            runs_on = not between(tasks, workload.travel_s, limits, before, after)[1]
-        if runs_on:
-            pieces[-1] = (first, after)
+            unbroken.append((after, after))
+    pieces = unbroken[:1]
+    for first, last in unbroken[1:]:  # where a break may last no time, take one only when the stretch demands it
+        opening, closing = pieces[-1]
+        seamless = previous[first] == closing and start_s[first] == end_s[closing]
+        if seamless and end_s[last] - start_s[opening] <= limits.stretch_s:
+            pieces[-1] = (opening, last)
         else:
-            pieces.append((after, after))
+            pieces.append((first, last))
     return pieces

@@ -130,6 +130,8 @@ def generate(
         scaled = duals / max(priced.top_ratio, TOLERANCE)
         if priced.exact:
             bound = max(bound, scaled.sum())
+        elif scaled.sum() > master.value - fixed_cost + TOLERANCE:  # the pricer missed columns that the LP has
+            scaled = np.zeros_like(duals)
         return scaled, master.add(priced.columns)
 
     for _ in range(rounds):
