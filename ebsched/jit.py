@@ -1,4 +1,4 @@
-"""The decorator for inner loops: compiled by numba, free of the GIL, and cached on disk.
+"""The decorators for inner loops: compiled by numba, free of the GIL, and cached on disk.
 
 numba's own cache misses a change to a kernel that is called from another file, and would go on running the old code
 after an upgrade. So the cache is keyed by the text of a kernel's module and of the solver modules that it imports.
@@ -20,19 +20,37 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 _PACKAGE = Path(__file__).resolve().parent
 _SOLVER_IMPORT = re.compile(r"^from ebsched\.((?:vehicles|crew)\.[\w.]+) import", re.MULTILINE)
+_LEAN: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 config: Any = numba.config  # its names are made at run time
 _decorating = threading.Lock()
 
 
 def kernel(function: Function) -> Function:
     """Compile `function` on its first call. Import a kernel by name: `from ebsched.vehicles.x import y`."""
+    return _cached(function)
+
+
+def lean_kernel(function: Function) -> Function:
+    """A kernel that neither makes nor returns an array, and in which a division by zero raises nothing.
+
+    It counts no references, which is half the work of a loop that passes tuples of arrays around.
+    """
+    return _cached(function, **_LEAN)
+
+
+def inner_kernel(function: Function) -> Function:
+    """A lean kernel that only other kernels may call. It compiles faster for having no way in from Python."""
+    return cast(Function, numba.njit(nogil=True, no_cpython_wrapper=True, **_LEAN)(function))
+
+
+def _cached(function: Function, **options: Any) -> Function:
     with _decorating:
         others = config.CACHE_LOCATOR_CLASSES
         config.CACHE_LOCATOR_CLASSES = f"{__name__}.{SourceKeyedLocator.__name__}"
         try:
-            return cast(Function, numba.njit(cache=True, nogil=True)(function))
+            return cast(Function, numba.njit(cache=True, nogil=True, **options)(function))
         except RuntimeError:  # nowhere to write: compile anew in every process
-            return cast(Function, numba.njit(nogil=True)(function))
+            return cast(Function, numba.njit(nogil=True, **options)(function))
         finally:
             config.CACHE_LOCATOR_CLASSES = others
 

@@ -169,10 +169,26 @@ class Solver(Section):
     time_limit_seconds: float | None = setting(
         None, "Time limit", "s", "A safety cap; the plan says if it was hit.", 0.1, 1e6, 10, "a cap that suits the size"
     )
-    end_time_weight: float = setting(1.0, "End time weight", "per min", "p1 of the paper's equation 1.", 0, 1000, 0.1)
-    last_leg_weight: float = setting(1.0, "Last leg weight", "per min", "p2 of the paper's equation 1.", 0, 1000, 0.1)
+    end_time_weight: float = setting(
+        1.0, "End time weight", "per min", "The paper's p1: prefers buses that end a slice early.", 0, 1000, 0.05
+    )
+    last_leg_weight: float = setting(
+        0.0,
+        "Last leg weight",
+        "per min",
+        "The paper's p2: prefers buses that end a slice near the depot.",
+        0,
+        1000,
+        0.05,
+    )
     end_charge_weight: float = setting(
-        1.0, "End charge weight", "per kWh", "p3 of the paper's equation 1.", 0, 1000, 0.1
+        0.1,
+        "End charge weight",
+        "per kWh",
+        "The paper's p3: prefers buses that end a slice full. Above p1 ÷ kWh a minute, every bus charges then.",
+        0,
+        1000,
+        0.05,
     )
 
     @field_validator("slice_hours")
