@@ -8,14 +8,20 @@ from ebsched.jit import kernel
 FORBIDDEN = 1e12  # the cost of a pair that may not be matched
 
 
+def room_to_assign(size: int) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
+    return np.empty((2, size)), np.empty((3, size), np.int64)
+
+
 @kernel
-def assign(cost: NDArray[np.float64], size: int, row_of: NDArray[np.int64]) -> None:
-    """Match the first `size` rows and columns at the least total cost, and write each column's row to `row_of`.
+def assign(
+    cost: NDArray[np.float64], row_of: NDArray[np.int64], numbers: NDArray[np.float64], indices: NDArray[np.int64]
+) -> None:
+    """Match rows and columns at the least total cost, and write each column's row to `row_of`.
 
     Shortest augmenting paths (Jonker and Volgenant). A matched row's column is its cheapest, net of `price`.
     """
-    price, distance = np.empty(size), np.empty(size)
-    column_of, reached_from, order = np.empty(size, np.int64), np.empty(size, np.int64), np.empty(size, np.int64)
+    size, price, distance = len(row_of), numbers[0], numbers[1]
+    column_of, reached_from, order = indices[0], indices[1], indices[2]
     for column in range(size):
         price[column], row_of[column] = 0.0, -1
     for free_row in range(size):

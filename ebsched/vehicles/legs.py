@@ -27,7 +27,7 @@ def buses_of(
     `weights` and `via_depot` are those of `plan_visits`.
     """
     ways = plan_visits(network, chains, weights, via_depot)
-    days = [tuple(_day(problem, network.battery, chain, ways)) for chain in sorted(chains) if chain]
+    days = [tuple(day_legs(problem, network.battery, chain, ways)) for chain in sorted(chains) if chain]
     days.sort(key=lambda legs: legs[0].start_s)
     return tuple(Bus(id=f"B{number}", legs=legs) for number, legs in enumerate(days, 1))
 
@@ -53,7 +53,8 @@ def visits_of(problem: Problem, buses: Sequence[Bus]) -> NDArray[np.bool_]:
     return np.array([trip.id in visited for trip in problem.timetable.trips])
 
 
-def _day(problem: Problem, battery: Battery, chain: Chain, ways: NDArray[np.int64]) -> Iterator[Leg]:
+def day_legs(problem: Problem, battery: Battery, chain: Chain, ways: NDArray[np.int64]) -> Iterator[Leg]:
+    """One bus's legs, given the way into each trip."""
     deadheads, bus, soc_kwh = problem.deadheads, problem.scenario.bus, battery.full_kwh
 
     def leg(kind: Any, start_s: int, end_s: int, origin: str, to: str, used_kwh: float, trip: str | None = None) -> Leg:

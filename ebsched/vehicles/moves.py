@@ -11,10 +11,11 @@ from numpy.typing import NDArray
 
 from ebsched.jit import kernel
 from ebsched.progress import Run
-from ebsched.vehicles.assignment import assign
+from ebsched.vehicles.assignment import assign, room_to_assign
 from ebsched.vehicles.network import HOME, Chain, Network
 
 GROUP = 28  # the most buses in one move; a larger fleet is worked on a neighbourhood at a time
+STRANGERS = 3  # of a neighbourhood come from anywhere, as does a bus with no trips
 JITTER_S = 5400  # the most by which the cuts of one move differ
 BATCH = 1000  # moves between two looks at Cancel and the clock
 
@@ -36,6 +37,7 @@ class Cut(NamedTuple):
     remoteness_s: NDArray[np.float64]  # by bus
     cost: NDArray[np.float64]
     row_of: NDArray[np.int64]
+    scratch: tuple[NDArray[np.float64], NDArray[np.int64]]
 
 
 def days_of(chains: Sequence[Chain], trips: int) -> Days:
@@ -69,7 +71,7 @@ def batches(moves: int, seed: int, run: Run | None) -> Iterator[tuple[int, int, 
 def room_for_cut(buses: int) -> Cut:
     size = min(buses, GROUP)
     by_bus = (np.arange(buses), np.empty(buses, np.int64), np.empty(buses, np.int64), np.empty(buses))
-    return Cut(*by_bus, np.empty((size, size)), np.empty(size, np.int64))
+    return Cut(*by_bus, np.empty((size, size)), np.empty(size, np.int64), room_to_assign(size))
 
 
 @kernel
@@ -87,13 +89,17 @@ def cut_days(network: Network, days: Days, centre: int, time_s: int, cut: Cut) -
         return
     arrived = 0 if cut.heads[centre] == HOME else trips[cut.heads[centre]]["destination"]
     departs = 0 if cut.tails[centre] == HOME else trips[cut.tails[centre]]["origin"]
-    blur_s = 300.0 + 3600.0 * np.random.random() ** 2
+    blur_s, spare = 300.0 + 3600.0 * np.random.random() ** 2, centre
     for bus in range(fleet):
         place = 0 if cut.heads[bus] == HOME else trips[cut.heads[bus]]["destination"]
         goal = 0 if cut.tails[bus] == HOME else trips[cut.tails[bus]]["origin"]
         there_s, back_s = network.deadhead_s[place, departs], network.deadhead_s[arrived, goal]
         cut.remoteness_s[bus] = (there_s if there_s < back_s else back_s) + blur_s * np.random.random()
-    cut.remoteness_s[centre] = -1.0
+        if np.random.random() * fleet < STRANGERS:
+            cut.remoteness_s[bus] = 0.0
+        if days.first[bus] == HOME:
+            spare = bus
+    cut.remoteness_s[spare], cut.remoteness_s[centre] = -1.0, -2.0
     for row in range(GROUP):
         nearest = 0
         for bus in range(fleet):
@@ -105,9 +111,8 @@ def cut_days(network: Network, days: Days, centre: int, time_s: int, cut: Cut) -
 @kernel
 def rematch(days: Days, cut: Cut) -> None:
     """Give each head its tail in the cheapest matching. Afterwards `row_of[c] != c` marks the buses that changed."""
-    size = len(cut.row_of)
-    assign(cut.cost, size, cut.row_of)
-    for column in range(size):
+    assign(cut.cost, cut.row_of, cut.scratch[0], cut.scratch[1])
+    for column in range(len(cut.row_of)):
         bus = cut.buses[cut.row_of[column]]
         head, tail = cut.heads[bus], cut.tails[cut.buses[column]]
         if head == HOME:

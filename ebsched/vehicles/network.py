@@ -5,7 +5,7 @@ when asked for, in constant time, so nothing here grows with trips × trips.
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -18,7 +18,8 @@ from ebsched.vehicles.battery import Battery, after_charge_kwh, battery_of, befo
 
 Chain = list[int]
 
-HOME = -1  # stands for the trip before a bus's first and after its last
+# Stands for the trip before a bus's first and after its last. For a plain int, numba would compile kernels twice.
+HOME = cast(int, np.int64(-1))
 QUARTER_S = 900
 NO_LIMIT_S = 10**9
 

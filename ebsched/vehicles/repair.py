@@ -165,7 +165,7 @@ def _search(
     for bus in range(fleet):
         _sweep(network, days, bus, charges)
     for move in range(moves + 1):
-        total_kwh, centre = 0.0, 0
+        total_kwh, centre = 0.0, HOME
         for bus in range(fleet):  # draws a bus in proportion to its shortfall
             if charges.short_kwh[bus] > 0:
                 total_kwh += charges.short_kwh[bus]

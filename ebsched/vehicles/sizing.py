@@ -12,7 +12,7 @@ from ebsched.optimize.columns import whole
 from ebsched.optimize.engines import choose_engine
 from ebsched.problem import Problem
 from ebsched.progress import Run
-from ebsched.vehicles.bound import Relaxed, window_values
+from ebsched.vehicles.bound import Relaxed, tie_allowance, window_values
 from ebsched.vehicles.conventional import StrandedError, fewest_chains
 from ebsched.vehicles.moves import GROUP
 from ebsched.vehicles.network import Chain, Network, with_trips
@@ -23,7 +23,6 @@ from ebsched.words import count
 # Moves of one search, for each GROUP buses.
 QUICK, PATIENT, STUBBORN = 150, 3000, 12_000
 STALLS = 8  # steps up without less shortfall, before more buses are given up on
-MOST_JOINS = 40_000_000  # priced by the stubborn searches of a line; a network gets more by the root of its size
 LP_TRIPS = 900  # above this, column generation would take minutes
 
 
@@ -35,12 +34,17 @@ class Sizing:
         self.bound = max(bound, len(conventional), whole(window_values(network).sum()))
         self._problem, self._network, self._run = problem, network, run
         self._failed = {len(conventional): conventional}  # by size: chains that keep the clock, to start again from
-        self._seeds = np.random.default_rng(problem.scenario.solver.seed)
+        self._draw = np.random.default_rng(problem.scenario.solver.seed)
         self._relaxed: Relaxed | None = None
 
     @property
     def size(self) -> int:
         return len(self._network.trips) + 1 if self.best is None else len(self.best)
+
+    @property
+    def proven_bound(self) -> int:
+        """The bound that also holds for links that the search does not make."""
+        return max(1, min(self.bound, self.size) - tie_allowance(self._network))
 
     @property
     def settled(self) -> bool:
@@ -82,46 +86,44 @@ class Sizing:
             if self._search(size, PATIENT, heat=1.0) > 0:
                 step //= 2
 
-    def prove(self, goal: int) -> None:
-        """Raise the bound towards `goal`, if it can be raised."""
-        trips = len(self._network.trips)
+    def prove(self, goal: int | None = None) -> None:
+        """Raise the bound towards `goal`, or else the best fleet, if it can be raised."""
+        goal, trips = goal or self.size, len(self._network.trips)
         if self.bound >= goal or self._run.should_stop() or trips > LP_TRIPS:
             return
         self._run.report(0.3, f"Checking whether fewer than {count(goal, 'bus', 'buses')} could do")
-        engine = choose_engine(self._problem.scenario.solver.engine)
-        self._relaxed = Relaxed(self._network, engine, self._run, self.best or [[]] * goal)
-        self.bound = max(self.bound, self._relaxed.bound(goal, rounds=max(200, min(600, 24_000_000 // trips**2))))
+        self._relaxed = Relaxed(self._network, choose_engine(self._problem.scenario.solver.engine), self._run)
+        self.bound = max(self.bound, self._relaxed.bound(goal, rounds=_by_size(trips, 90, 160, 400)))
 
-    def dive(self, size: int) -> None:
+    def insist(self) -> None:
+        """Dives and stubborn searches by turns, for a bound that has not come up to the fleet."""
+        tries = _by_size(len(self._network.trips), 1, 1, 8) if self._relaxed else 2
+        for attempt in range(tries):
+            if not self.settled:
+                self._run.report(0.6 + 0.4 * attempt / tries, f"Trying harder for fewer than {self.size} buses")
+                self._dive(self.size - 1 if attempt else self.bound)
+            if not self.settled:
+                self._search(self.size - 1, STUBBORN, heat=1.0)
+
+    def try_size(self, size: int) -> None:
+        """The cheaper steps, for one size alone."""
+        steps = (
+            lambda: self._search(size, QUICK, heat=0.3),
+            lambda: self._search(size, PATIENT, heat=1.0),
+            lambda: self.prove(size + 1),
+            lambda: self._dive(size),
+        )
+        for step in steps:
+            if self.bound <= size < self.size:
+                step()
+
+    def _dive(self, size: int) -> None:
         """Fix the LP's days one by one, and let the search try to run the other trips with the buses that are left."""
-        relaxed, self._relaxed = self._relaxed, None
-        if relaxed is None or self.settled:
-            return
-        self._run.report(0.6, f"Looking for a plan with {count(size, 'bus', 'buses')}")
-        for fixed in relaxed.dive(size, rounds=30):
+        for fixed in self._relaxed.dive(size, self._draw) if self._relaxed else ():
             left = np.setdiff1d(np.arange(len(self._network.trips)), np.concatenate(fixed))
             rest = self._completion(left.tolist(), size - len(fixed)) if len(left) else []
             if rest is not None and self.offer(fixed + rest):
                 return
-
-    def insist(self, size: int | None = None) -> None:
-        """Spend what is left of the effort on one bus fewer, and again; or on a fleet of `size`."""
-        joins = MOST_JOINS * math.sqrt(max(1, self.size / GROUP))
-        while not self.settled and (size is None or self.size > size) and joins > 0:
-            target = size or self.size - 1
-            self._run.report(0.8, f"Trying harder for {count(target, 'bus', 'buses')}")
-            self._search(target, STUBBORN, heat=1.0)
-            joins -= STUBBORN * max(target, 16) * min(max(target, 16), GROUP)
-
-    def try_size(self, size: int) -> None:
-        """Everything that is known to help, for one size."""
-        for moves, heat in ((QUICK, 0.3), (PATIENT, 1.0)):
-            if self.bound <= size < self.size:
-                self._search(size, moves, heat)
-        if self.bound <= size < self.size:
-            self.prove(size + 1)
-        if self.bound <= size < self.size:
-            self.dive(size)
 
     def _completion(self, trips: list[int], buses: int) -> list[Chain] | None:
         """The search's best chains for these trips alone; None if the clock leaves too few buses."""
@@ -132,7 +134,7 @@ class Sizing:
             return None
         if len(chains) > buses:
             return None
-        chains, _ = repair(network, _with_spares(chains, buses), PATIENT // 3, self._seed(), heat=1.0)
+        chains, _ = repair(network, _with_spares(chains, buses), PATIENT // 4, self._seed(), heat=1.0)
         return [[trips[trip] for trip in chain] for chain in chains]
 
     def _search(self, size: int, moves: int, heat: float) -> float:
@@ -148,8 +150,13 @@ class Sizing:
         return short_kwh
 
     def _seed(self) -> int:
-        return int(self._seeds.integers(2**31))
+        return int(self._draw.integers(2**31))
 
 
 def _with_spares(chains: list[Chain], size: int) -> list[Chain]:
     return chains + [[] for _ in range(size - len(chains))]
+
+
+def _by_size(trips: int, least: int, at_300: int, most: int) -> int:
+    """A count of steps whose cost each grows with the square of the trips."""
+    return max(least, min(most, round(at_300 * (300 / trips) ** 2)))

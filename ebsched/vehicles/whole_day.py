@@ -27,12 +27,14 @@ def whole_day_fleet(
     *,
     known_bound: int = 0,
     shaped: bool = True,
+    insist: bool = True,
 ) -> Fleet:
     """The smallest fleet found, with a lower bound. Raises NoPlanError, with the cure, if there is none.
 
     `on_fleet` gets a first fleet at once, and smaller ones as they come. If buses can run the chains of `start`, a
     fleet from other settings, the result is no larger. `known_bound` must have been proven at settings that are no
-    harder. Without `shaped`, the blocks are valid but only roughly suited to the crew.
+    harder. Without `shaped`, the blocks are valid but only roughly suited to the crew. Without `insist`, a
+    fleet that stays above its bound gets no further effort.
     """
     network, seed = network_of(problem), problem.scenario.solver.seed
     run.report(0, "Linking the trips")
@@ -40,11 +42,11 @@ def whole_day_fleet(
 
     def fleet(moves: int, run: Run | None = None) -> Fleet:
         chains = shape(network, sizing.best or [], _scaled(moves, sizing.size), seed, run=run)
-        return Fleet(buses_of(problem, network, chains), min(sizing.bound, len(chains)))
+        return Fleet(buses_of(problem, network, chains), sizing.proven_bound)
 
     sizing.climb()
     shown = math.inf
-    for step in (sizing.descend, lambda: sizing.prove(sizing.size), lambda: sizing.dive(sizing.bound), sizing.insist):
+    for step in (sizing.descend, sizing.prove, sizing.insist) if insist else (sizing.descend, sizing.prove):
         if sizing.settled:
             break
         if on_fleet and sizing.size < shown:
@@ -62,8 +64,8 @@ def fleet_bound(problem: Problem, run: Run) -> int:
     sizing = _sizing(problem, network_of(problem), run)
     sizing.climb()
     sizing.descend()
-    sizing.prove(sizing.size)
-    return sizing.bound
+    sizing.prove()
+    return sizing.proven_bound
 
 
 def fleet_of_size(problem: Problem, buses: int, run: Run, start: Fleet | None = None) -> Fleet | None:
@@ -77,7 +79,7 @@ def fleet_of_size(problem: Problem, buses: int, run: Run, start: Fleet | None = 
     if sizing.best is None or sizing.size > buses:
         return None
     chains = shape(network, sizing.best, _scaled(ROUGH, sizing.size), problem.scenario.solver.seed)
-    return Fleet(buses_of(problem, network, chains), sizing.bound)
+    return Fleet(buses_of(problem, network, chains), sizing.proven_bound)
 
 
 def reshaped_fleet(problem: Problem, fleet: Fleet, variant: int, run: Run) -> Fleet:

@@ -15,7 +15,7 @@ from ebsched.progress import Run
 from ebsched.timetable import clock
 from ebsched.vehicles.charging.occupancy import Occupancy
 from ebsched.vehicles.fleet import Fleet
-from ebsched.vehicles.legs import _day as day_legs
+from ebsched.vehicles.legs import day_legs
 from ebsched.vehicles.network import HOME, Chain, link_between, network_of
 from ebsched.vehicles.slices.booking import charged_in, held_s, solve_with_chargers
 from ebsched.vehicles.slices.miqp import refuse_what_it_cannot_model, solve_by_miqp
