@@ -1,13 +1,13 @@
 """Each bus's day as a row of trips, deadheads, charges and waits."""
 
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
 
 import plotly.graph_objects as go
 
 from ebsched.charts import palette
 from ebsched.charts.gantt import Bar, gantt
 from ebsched.charts.style import HOUR_S, Span, day_span, escape, period
+from ebsched.figures import bus_waits
 from ebsched.plan import Bus, Leg, Plan
 from ebsched.timetable import DEPOT
 
@@ -63,12 +63,11 @@ def _bars(plan: Plan, bus: Bus, name_lines: bool) -> Iterator[Bar]:
             detail = f"+{(leg.soc_end_kwh or 0) - (leg.soc_start_kwh or 0):.0f} kWh"
         tooltip = f"<b>{escape(bus.id)} · {title}</b><br>{period(leg.start_s, leg.end_s)}<br>{detail}"
         yield Bar(bus.id, kind, leg.start_s, leg.end_s, tooltip + _battery(plan, leg), label)
-    for before, after in pairwise(bus.legs):
-        if before.end_s < after.start_s and before.end_s < home_s:
-            kind = "Parked" if before.destination == DEPOT else "Wait"
-            place = escape(plan.places[before.destination].name)
-            tooltip = f"<b>{escape(bus.id)} · {kind}</b><br>{period(before.end_s, after.start_s)}<br>{place}"
-            yield Bar(bus.id, kind, before.end_s, after.start_s, tooltip)
+    for wait in bus_waits(plan, bus):
+        if wait.start_s < home_s:
+            kind, place = "Parked" if wait.in_depot else "Wait", escape(plan.places[wait.place].name)
+            tooltip = f"<b>{escape(bus.id)} · {kind}</b><br>{period(wait.start_s, wait.end_s)}<br>{place}"
+            yield Bar(bus.id, kind, wait.start_s, wait.end_s, tooltip)
 
 
 def _battery(plan: Plan, leg: Leg) -> str:

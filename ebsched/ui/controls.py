@@ -61,7 +61,8 @@ def bound(key: str, value: Any, on_change: Callable[[Any], object]) -> dict[str,
     """The arguments that make a widget show `value` and hand a new one to `on_change`."""
     if key not in st.session_state or st.session_state[key] != value:  # setting it anyway would wipe half-typed text
         st.session_state[key] = value
-    return {"key": key, "on_change": lambda: on_change(st.session_state[key])}
+    # Without persist_state, a widget that the browser mounts late starts from its default and sends that back.
+    return {"key": key, "on_change": lambda: on_change(st.session_state[key]), "persist_state": "session"}
 
 
 def uploader(key: str, label: str, types: list[str], on_file: Callable[[bytes, str], object], help: str) -> None:

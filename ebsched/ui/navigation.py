@@ -36,8 +36,7 @@ def choose_page() -> st.Page:
     st.logo(str(ASSETS_FOLDER / "logo.svg"), size="large", icon_image=icon)
     groups: dict[str, list[st.Page]] = {}
     for name, entry in PAGES.items():
-        if (APP_FOLDER / script(name)).exists():
-            groups.setdefault(entry.group, []).append(_page(name))
+        groups.setdefault(entry.group, []).append(_page(name))
     page = st.navigation(groups, position="top")
     st.set_page_config(page_title=f"{page.title} · ebsched")
     return page
@@ -50,8 +49,7 @@ def script(name: str) -> str:
 
 def link(name: str, label: str | None = None) -> None:
     """A link to one of PAGES."""
-    if (APP_FOLDER / script(name)).exists():
-        st.page_link(_page(name), label=label)
+    st.page_link(_page(name), label=label)
 
 
 def _page(name: str) -> st.Page:

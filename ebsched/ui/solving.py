@@ -71,8 +71,6 @@ def _solve(request: Request, job: Job) -> Plan:
 
 def _count_chargers(session: Session) -> None:
     plan = session.plan
-    if not __import__("importlib.util").util.find_spec("ebsched.analysis.chargers"):
-        return
     if plan and plan.scenario.bus.electric and plan.summary.chargers_needed is None:
         jobs.start(CHARGERS, partial(_fewest_chargers, plan), "Looking for the fewest chargers")
 

@@ -1,0 +1,144 @@
+"""The real server and a tab of it in Chromium, driven as a person would: by what the page says."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from urllib.parse import urlsplit
+
+from ebsched.resources import APP_FOLDER
+from ebsched.ui.navigation import HOME, PAGES
+
+PATIENCE_MS = 240_000  # the first solve may have to compile
+BUSY = "[class*=st-key-job-], [data-test-script-state=running], [data-stale=true], [data-testid=stSkeleton]"
+# Resolves, once the page has been idle for `quietMs`, to the milliseconds that passed before it was.
+_UNTIL_QUIET = """([busy, quietMs, patienceMs]) => new Promise((resolve, reject) => {
+    const start = performance.now();
+    let since = null, last = start;
+    const timer = setInterval(() => {
+        const now = performance.now();
+        since = document.querySelector(busy) || now - last > 250 ? null : since ?? now;  // a late tick: it was drawing
+        last = now;
+        if (since !== null && now - since > quietMs) { clearInterval(timer); resolve(since - start); }
+        if (now - start > patienceMs) { clearInterval(timer); reject(document.querySelector(busy)?.outerHTML); }
+    }, 25);
+})"""
+
+
+def launch_chromium(playwright):
+    """EBSCHED_CHROMIUM, else the system's, else Playwright's own."""
+    path = os.environ.get("EBSCHED_CHROMIUM") or shutil.which("chromium")
+    return playwright.chromium.launch(executable_path=path, args=["--enable-unsafe-swiftshader"])
+
+
+@contextmanager
+def serving(*arguments, environment=None, log=subprocess.DEVNULL):
+    """Run `ebsched app` on a free port, and yield its address once it listens."""
+    with socket.socket() as probe:
+        probe.bind(("localhost", 0))
+        port = probe.getsockname()[1]
+    own = {"STREAMLIT_SERVER_PORT": str(port), "STREAMLIT_SERVER_HEADLESS": "true", "EBSCHED_BASEMAP": "off"}
+    command = [sys.executable, "-m", "ebsched", "app", *map(str, arguments)]
+    server = subprocess.Popen(
+        command, cwd=APP_FOLDER, env=os.environ | own | (environment or {}), stdout=log, stderr=log
+    )
+    try:
+        while not _listens(port):
+            if server.poll() is not None:
+                raise RuntimeError(f"ebsched app ended with status {server.returncode}")
+            time.sleep(0.05)
+        yield f"http://localhost:{port}"
+    finally:
+        server.kill()
+        server.wait()
+
+
+def _listens(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("localhost", port)) == 0
+
+
+class Dashboard:
+    def __init__(self, context, url):
+        self.url = url
+        self.page = context.new_page()
+        self.page.set_default_timeout(PATIENCE_MS)
+        self.main = self.page.get_by_test_id("stMain")
+        self.sidebar = self.page.get_by_test_id("stSidebar")
+        self.answer = self.page.locator(".st-key-answer")
+        self.hosts = set()
+        self.page.on("request", lambda request: self.hosts.add(urlsplit(request.url).hostname))
+
+    def open(self, page=HOME, query="", *, wait=True):
+        self.page.goto(f"{self.url}/{'' if page == HOME else page}?{query}")
+        if wait:
+            self.page.locator("h1, [data-testid=stException]").first.wait_for()
+            self.settle()
+        return self
+
+    def settle(self, quiet_ms=500):
+        """Wait until no job runs and the page has stopped redrawing. Returns the seconds that it was busy."""
+        busy_ms = self.page.evaluate(_UNTIL_QUIET, [BUSY, quiet_ms, PATIENCE_MS])
+        assert not self.page.get_by_test_id("stException").all_inner_texts()
+        return busy_ms / 1000
+
+    def click_page(self, page):
+        entry = PAGES[page]
+        if entry.group:
+            self.page.get_by_test_id("stHeader").get_by_text(entry.group, exact=True).filter(visible=True).first.click()
+        links = self.page.locator("[data-testid=stTopNavLink], [data-testid=stTopNavDropdownLink]")
+        links.filter(has=self.page.get_by_text(entry.title, exact=True)).filter(visible=True).first.click()
+        self.page.mouse.move(0, 0)  # or the link's tooltip stays open
+        self.main.get_by_role("heading", name=entry.title, level=1).wait_for()
+
+    def go(self, page):
+        self.click_page(page)
+        self.settle()
+
+    def press(self, name, within=None):
+        (within or self.main).get_by_role("button", name=name).first.click()
+        self.settle()
+
+    def solve(self):
+        self.press("Solve", self.sidebar)
+
+    def unfold(self, title):
+        self.sidebar.locator("summary").filter(has=self.page.get_by_text(title, exact=True)).click()
+
+    def type(self, label, text, within=None):
+        field = (within or self.sidebar).locator(f'input[aria-label="{label}"]')
+        field.fill(str(text))
+        field.press("Enter")
+        self.settle()
+
+    def choose(self, label, option, within=None):
+        field = (within or self.sidebar).get_by_role("combobox", name=label).first
+        field.click()
+        field.fill(option)
+        self.page.get_by_role("option", name=option).first.click()
+        self.settle()
+
+    def upload(self, name, content):
+        self.sidebar.get_by_role("button", name="Timetable").click()
+        self._send("timetable-upload", name, content)
+
+    def open_saved(self, name, content):
+        self._send("saved-upload", name, content)
+
+    def download(self, name, within=None):
+        with self.page.expect_download() as download:
+            (within or self.main).get_by_role("button", name=name).first.click()
+        return download.value.path().read_bytes()
+
+    def figure(self, label):
+        metric = self.main.get_by_test_id("stMetric").filter(has=self.page.get_by_text(label, exact=True)).first
+        return int(metric.get_by_test_id("stMetricValue").inner_text().replace(",", ""))
+
+    def _send(self, key, name, content):
+        field = self.page.locator(f"[class*=st-key-{key}] input[type=file]").element_handle()
+        field.set_input_files({"name": name, "mimeType": "application/octet-stream", "buffer": content})
+        self.page.wait_for_function("field => !field.isConnected", arg=field)  # taking a file empties the uploader
+        self.settle()

@@ -1,0 +1,97 @@
+"""The real app in a real browser."""
+
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from ebsched.ui.navigation import PAGES
+from tests.app.town import ODD_LINE, ODD_STOP, town_feed
+from tests.browser.dashboard import Dashboard, serving
+
+pytestmark = pytest.mark.browser
+
+SMALL_DEMO_LINE = "service.lines=120"
+DRAWING = ".js-plotly-plot .trace, [data-testid=stDeckGlJsonChart] canvas, [data-testid=stDataFrame] canvas"
+START_EMPTY = ("compare", "what_if", "export")  # until a button is pressed
+
+
+def test_an_uploaded_feed_is_solved_and_every_page_draws(app):
+    app.open(query=SMALL_DEMO_LINE)
+    for label in ("Battery (kWh)", "Floor (%)", "Consumption (kWh/km)", "Charge rate (kW)", "Slice length (h)"):
+        expect(app.sidebar.get_by_text(label)).to_be_in_viewport()
+    expect(app.sidebar.get_by_role("button", name="Solve")).to_be_in_viewport(ratio=1)
+
+    app.upload("town.zip", town_feed())
+    app.solve()
+    expect(app.answer).to_contain_text(re.compile(r"Line 7 needs \d+ electric buses"))
+    for page in PAGES:
+        app.go(page)
+        expect(app.main.locator("button" if page in START_EMPTY else DRAWING).first).to_be_attached()
+        expect(app.main.get_by_test_id("stAlertContentError")).to_have_count(0)
+
+
+def test_a_click_picks_a_bus_for_every_page(app):
+    app.open("vehicles", SMALL_DEMO_LINE)
+    last_trip = app.main.locator(".barlayer .trace").first.locator(".point").last
+    last_trip.hover(force=True)
+    bus = re.match(r"B\d+", app.main.locator(".hovertext").text_content())[0]
+    last_trip.click(force=True)
+
+    assert bus != "B1"
+    expect(app.main.get_by_role("heading", name=f"Bus {bus}")).to_be_visible()
+    expect(app.main.get_by_text(f"Battery of {bus}")).to_be_visible()
+    app.go("map")
+    expect(app.main.get_by_text("Other routes")).to_be_visible()
+
+
+def test_a_reload_keeps_the_settings_and_back_goes_back(app):
+    app.open(query=SMALL_DEMO_LINE).type("Battery (kWh)", 420)
+    app.go("drivers")
+    expect(app.page).to_have_url(re.compile(r"/drivers\?.*bus\.battery_kwh=420"))
+    app.page.go_back()
+    expect(app.answer).to_be_visible()
+
+    app.page.reload()
+    expect(app.answer).to_contain_text("Line 120")
+    expect(app.sidebar.locator('input[aria-label="Battery (kWh)"]')).to_have_value("420")
+
+
+def test_names_show_as_typed(app):
+    app.open(query=SMALL_DEMO_LINE).upload("*town*.zip", town_feed())
+    app.sidebar.get_by_role("button", name="Clear all").click()
+    app.choose("Lines", ODD_LINE)
+    app.page.keyboard.press("Escape")
+    app.unfold("Depot")
+    app.choose("Depot stop", ODD_STOP)
+    app.solve()
+    app.main.get_by_text("Assumptions").click()
+
+    text = app.main.inner_text().replace("\u2060", "")
+    assert all(name in text for name in (f"Line {ODD_LINE} needs", ODD_STOP, "*town*.zip"))
+    app.go("vehicles")
+    app.main.locator(".barlayer .point").first.hover(force=True)
+    expect(app.main.locator(".hovertext")).to_contain_text(ODD_STOP)
+
+
+def test_a_saved_plan_opens_in_another_tab(app, context, server):
+    app.open(query=f"{SMALL_DEMO_LINE}&bus.battery_kwh=150")
+    answer = app.answer.inner_text()
+    app.go("export")
+    other = Dashboard(context, server).open(query="bus.battery_kwh=1")
+    other.unfold("Saved work")
+    other.open_saved("plan.json", app.download("Download the plan"))
+
+    expect(other.answer).to_have_text(answer, use_inner_text=True)
+    expect(other.main.get_by_text("Opened from a file")).to_be_visible()
+    other.page.close()
+
+
+def test_a_deep_link_works_as_a_servers_first_request(context):
+    with serving() as url:
+        app = Dashboard(context, url).open("data", f"{SMALL_DEMO_LINE}&bus.battery_kwh=1")
+
+        expect(app.main.get_by_role("heading", name="Data", level=1)).to_be_visible()
+        expect(app.sidebar.locator('input[aria-label="Battery (kWh)"]')).to_have_value("1")
+        expect(app.page.get_by_test_id("stSidebarNav")).to_have_count(0)
+        app.page.close()
