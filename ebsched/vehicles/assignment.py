@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ebsched.jit import kernel
+from ebsched.jit import lean_kernel
 
 FORBIDDEN = 1e12  # the cost of a pair that may not be matched
 
@@ -12,7 +12,7 @@ def room_to_assign(size: int) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
     return np.empty((2, size)), np.empty((3, size), np.int64)
 
 
-@kernel
+@lean_kernel
 def assign(
     cost: NDArray[np.float64], row_of: NDArray[np.int64], numbers: NDArray[np.float64], indices: NDArray[np.int64]
 ) -> None:

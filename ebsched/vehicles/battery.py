@@ -7,7 +7,7 @@ taper a fixed share. So charging is plain addition on the scale of `effort_kwh`,
 import math
 from typing import NamedTuple
 
-from ebsched.jit import kernel
+from ebsched.jit import lean_kernel
 from ebsched.scenario import Scenario
 from ebsched.timetable import whole_seconds
 
@@ -41,7 +41,7 @@ def battery_of(scenario: Scenario) -> Battery:
     )
 
 
-@kernel
+@lean_kernel
 def effort_kwh(battery: Battery, soc_kwh: float) -> float:
     """What a charger must offer to bring an empty battery to `soc_kwh`."""
     if soc_kwh <= battery.taper_kwh:
@@ -49,7 +49,7 @@ def effort_kwh(battery: Battery, soc_kwh: float) -> float:
     return battery.taper_kwh + (soc_kwh - battery.taper_kwh) / battery.taper_share
 
 
-@kernel
+@lean_kernel
 def charged_kwh(battery: Battery, soc_kwh: float, offered_kwh: float) -> float:
     """The charge after taking an offer, whatever the policy. A negative offer gives the charge before taking it."""
     effort = effort_kwh(battery, soc_kwh) + offered_kwh
@@ -58,14 +58,14 @@ def charged_kwh(battery: Battery, soc_kwh: float, offered_kwh: float) -> float:
     return effort if effort < battery.full_kwh else battery.full_kwh
 
 
-@kernel
+@lean_kernel
 def after_charge_kwh(battery: Battery, soc_kwh: float, offered_kwh: float) -> float:
     """The most charge after an offer between two trips. A bus that must fill and cannot, leaves as it came."""
     reached_kwh = charged_kwh(battery, soc_kwh, offered_kwh)
     return soc_kwh if battery.must_fill and reached_kwh < battery.full_kwh - SLACK_KWH else reached_kwh
 
 
-@kernel
+@lean_kernel
 def before_charge_kwh(battery: Battery, wanted_kwh: float, offered_kwh: float) -> float:
     """The inverse of `after_charge_kwh`: the least charge, not below the floor, that becomes `wanted_kwh` ≤ full."""
     least_kwh = charged_kwh(battery, battery.full_kwh if battery.must_fill else wanted_kwh, -offered_kwh)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ebsched.jit import kernel
+from ebsched.jit import inner_kernel
 from ebsched.progress import Run
 from ebsched.vehicles.assignment import assign, room_to_assign
 from ebsched.vehicles.network import HOME, Chain, Network
@@ -74,7 +74,7 @@ def room_for_cut(buses: int) -> Cut:
     return Cut(*by_bus, np.empty((size, size)), np.empty(size, np.int64), room_to_assign(size))
 
 
-@kernel
+@inner_kernel
 def cut_days(network: Network, days: Days, centre: int, time_s: int, cut: Cut) -> None:
     """Cut the bus `centre` before its first departure from `time_s`, and the others near it in place and time."""
     trips, fleet = network.trips, len(days.first)
@@ -108,7 +108,7 @@ def cut_days(network: Network, days: Days, centre: int, time_s: int, cut: Cut) -
         cut.buses[row], cut.remoteness_s[nearest] = nearest, np.inf
 
 
-@kernel
+@inner_kernel
 def rematch(days: Days, cut: Cut) -> None:
     """Give each head its tail in the cheapest matching. Afterwards `row_of[c] != c` marks the buses that changed."""
     assign(cut.cost, cut.row_of, cut.scratch[0], cut.scratch[1])

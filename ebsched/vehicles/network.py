@@ -10,7 +10,7 @@ from typing import NamedTuple, cast
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ebsched.jit import kernel
+from ebsched.jit import inner_kernel, lean_kernel
 from ebsched.problem import Problem
 from ebsched.scenario import Scenario
 from ebsched.timetable import whole_seconds
@@ -108,7 +108,7 @@ def with_trips(network: Network, trips: Sequence[int] | NDArray[np.int64]) -> Ne
     return network._replace(trips=network.trips[np.asarray(trips, dtype=np.int64)])
 
 
-@kernel
+@inner_kernel
 def offer_until_kwh(offer_sum_kwh: NDArray[np.float64], time_s: int) -> float:
     """What a charger of varying rate has offered from midnight until `time_s`."""
     quarters = len(offer_sum_kwh) - 1
@@ -117,7 +117,7 @@ def offer_until_kwh(offer_sum_kwh: NDArray[np.float64], time_s: int) -> float:
     return rounds * offer_sum_kwh[quarters] + offer_sum_kwh[quarter] + within_kwh
 
 
-@kernel
+@lean_kernel
 def offer_kwh(network: Network, arrive_s: int, leave_s: int) -> float:
     """What a charger offers a bus that is in the depot between these times: nothing if the stay is too short."""
     battery = network.battery
@@ -129,7 +129,7 @@ def offer_kwh(network: Network, arrive_s: int, leave_s: int) -> float:
     return offer_until_kwh(network.offer_sum_kwh, leave_s) - offer_until_kwh(network.offer_sum_kwh, flows_s)
 
 
-@kernel
+@lean_kernel
 def link_between(network: Network, before: int, after: int) -> Link:
     """The ways from trip `before` to trip `after`; either may be HOME.
 
@@ -155,7 +155,7 @@ def link_between(network: Network, before: int, after: int) -> Link:
     return Link(direct, via_depot, gap_s, direct_s, in_s + out_s, direct_kwh, in_kwh, out_kwh, offered_kwh)
 
 
-@kernel
+@lean_kernel
 def departure_kwh(battery: Battery, link: Link, arrival_kwh: float) -> float:
     """The most charge at the next departure, by the better way; -inf if neither is open. Not held to the floor."""
     best_kwh = arrival_kwh - link.direct_kwh if link.direct else -np.inf
@@ -166,7 +166,7 @@ def departure_kwh(battery: Battery, link: Link, arrival_kwh: float) -> float:
     return best_kwh
 
 
-@kernel
+@lean_kernel
 def visit_need_kwh(battery: Battery, link: Link, need_kwh: float) -> tuple[float, float]:
     """To depart with `need_kwh` after a depot visit: the least charge on arrival, and what a full battery lacks."""
     leave_kwh, lacking_kwh = need_kwh + link.out_kwh, 0.0

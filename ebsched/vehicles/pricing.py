@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ebsched.jit import kernel
+from ebsched.jit import inner_kernel, lean_kernel
 from ebsched.vehicles.battery import SLACK_KWH, Battery, charged_kwh, effort_kwh
 from ebsched.vehicles.conventional import can_pull_in, can_pull_out
 from ebsched.vehicles.network import Chain, Network
@@ -109,7 +109,7 @@ def events_of(network: Network) -> NDArray[np.void]:
     return listed[np.lexsort((listed["kind"], listed["trip"], listed["time_s"]))]
 
 
-@kernel
+@inner_kernel
 def _merge(labels: NDArray[np.void], sizes: NDArray[np.int64], target: int, grain_kwh: float) -> None:
     """Merge the last front into `target`."""
     incoming, merged = len(sizes) - 1, len(sizes) - 2
@@ -139,7 +139,7 @@ def _merge(labels: NDArray[np.void], sizes: NDArray[np.int64], target: int, grai
     sizes[target] = size
 
 
-@kernel
+@lean_kernel
 def _best_day(
     battery: Battery,
     sweep: Sweep,

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ebsched.jit import kernel
+from ebsched.jit import inner_kernel, lean_kernel
 from ebsched.progress import Run
 from ebsched.vehicles.assignment import FORBIDDEN
 from ebsched.vehicles.battery import SLACK_KWH, Battery
@@ -70,7 +70,7 @@ def _charges(network: Network, chains: Sequence[Chain]) -> Charges:
     return Charges(have_kwh, need_kwh, np.zeros(entries), np.zeros(entries), np.zeros(len(chains)))
 
 
-@kernel
+@inner_kernel
 def _need_across(battery: Battery, link: Link, need_kwh: float) -> tuple[float, float]:
     """The least charge on arrival to depart with `need_kwh`, by the better way, and what no arrival could bring."""
     direct_kwh = need_kwh + link.direct_kwh if link.direct else np.inf
@@ -81,7 +81,7 @@ def _need_across(battery: Battery, link: Link, need_kwh: float) -> tuple[float, 
     return direct_kwh, 0.0
 
 
-@kernel
+@inner_kernel
 def _sweep(network: Network, days: Days, bus: int, charges: Charges) -> None:
     """Bring one bus's charges and shortfall up to date.
 
@@ -116,7 +116,7 @@ def _sweep(network: Network, days: Days, bus: int, charges: Charges) -> None:
     charges.short_kwh[bus] = short_kwh if short_kwh > SLACK_KWH else 0.0
 
 
-@kernel
+@inner_kernel
 def _price_joins(network: Network, charges: Charges, cut: Cut, noise: float) -> None:
     """A join costs the root of its bus's shortfall, so that the trouble gathers on few buses.
 
@@ -147,7 +147,7 @@ def _price_joins(network: Network, charges: Charges, cut: Cut, noise: float) -> 
             cut.cost[row, column] = cost - noise * np.random.random() ** 8  # mostly slight, now and then a kick
 
 
-@kernel
+@lean_kernel
 def _search(
     network: Network,
     days: Days,

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ebsched.jit import kernel
+from ebsched.jit import inner_kernel, lean_kernel
 from ebsched.progress import Run
 from ebsched.vehicles.assignment import FORBIDDEN
 from ebsched.vehicles.battery import SLACK_KWH
@@ -43,7 +43,7 @@ def shape(
     return [chain for chain in chains_in(days.first, days.following) if chain]
 
 
-@kernel
+@inner_kernel
 def _sweep_forward(network: Network, weights: Weights, days: Days, first: int, so_far: Fronts) -> int:
     """Work out the front up to `first` and up to every trip after it. Returns the last of them."""
     battery, before, trip = network.battery, HOME, first
@@ -62,7 +62,7 @@ def _sweep_forward(network: Network, weights: Weights, days: Days, first: int, s
     return before
 
 
-@kernel
+@inner_kernel
 def _price_joins(network: Network, weights: Weights, so_far: Fronts, onward: Fronts, cut: Cut, noise_s: float) -> None:
     for row in range(len(cut.row_of)):
         head = cut.heads[cut.buses[row]]
@@ -82,7 +82,7 @@ def _price_joins(network: Network, weights: Weights, so_far: Fronts, onward: Fro
             cut.cost[row, column] = least + noise_s * np.random.random() if least < FORBIDDEN else least
 
 
-@kernel
+@lean_kernel
 def _search(
     network: Network,
     weights: Weights,

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ebsched.jit import kernel
+from ebsched.jit import inner_kernel, lean_kernel
 from ebsched.vehicles.battery import SLACK_KWH, Battery, after_charge_kwh, before_charge_kwh
 from ebsched.vehicles.moves import Days, days_of
 from ebsched.vehicles.network import HOME, Chain, Link, Network, link_between
@@ -64,7 +64,7 @@ def plan_visits(
     return ways
 
 
-@kernel
+@lean_kernel
 def way_cost(weights: Weights, link: Link, way: int) -> float:
     """inf if the way is closed. A wait at a terminal holds a driver; one in the depot does not."""
     if way == DIRECT:
@@ -75,7 +75,7 @@ def way_cost(weights: Weights, link: Link, way: int) -> float:
     return cost + weights.visit_s if link.via_depot_s > 0 else cost
 
 
-@kernel
+@lean_kernel
 def way_kwh(battery: Battery, link: Link, way: int, arrival_kwh: float) -> float:
     """The charge at the next departure."""
     if way == DIRECT:
@@ -84,7 +84,7 @@ def way_kwh(battery: Battery, link: Link, way: int, arrival_kwh: float) -> float
     return after_charge_kwh(battery, arrival_kwh - link.in_kwh, offered_kwh) - link.out_kwh
 
 
-@kernel
+@inner_kernel
 def add_label(fronts: Fronts, trip: int, cost: float, worth: float) -> None:
     """Keep the front undominated. A full front drops the label that adds least, never the cheapest or the best."""
     labels, size, kept = fronts.labels, fronts.sizes[trip], 0
@@ -114,7 +114,7 @@ def add_label(fronts: Fronts, trip: int, cost: float, worth: float) -> None:
     fronts.sizes[trip] = kept
 
 
-@kernel
+@inner_kernel
 def sweep_back(network: Network, weights: Weights, days: Days, last: int, onward: Fronts) -> None:
     """Work out the onward front of `last` and of every trip before it, from that of the trip after it."""
     battery, trip = network.battery, last
@@ -137,7 +137,7 @@ def sweep_back(network: Network, weights: Weights, days: Days, last: int, onward
         trip = days.preceding[trip]
 
 
-@kernel
+@inner_kernel
 def onward_cost(onward: Fronts, trip: int, departure_kwh: float) -> float:
     """The least cost of the rest of the day, for a bus that starts `trip` with this charge; inf if it is too little."""
     for index in range(onward.sizes[trip]):
@@ -146,7 +146,7 @@ def onward_cost(onward: Fronts, trip: int, departure_kwh: float) -> float:
     return np.inf
 
 
-@kernel
+@lean_kernel
 def _choose_ways(network: Network, weights: Weights, days: Days, onward: Fronts, ways: NDArray[np.int64]) -> bool:
     for first in days.first:
         last = first

@@ -75,7 +75,7 @@ def fewest_buses(problem):
 
 
 def random_problem(seed, trips=8, **fixed):
-    """A few trips under a draw of every setting that stage 1 knows. About one in five has no plan."""
+    """A few trips under a draw of every setting that stage 1 knows. Some have no plan."""
     draw = random.Random(seed)
     places = draw.choice(["AB", "ABCG", "ABCGHF", "AGHF"])
     rows = []
