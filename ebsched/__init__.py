@@ -1,12 +1,15 @@
 """How many buses, chargers and drivers a bus line needs if it goes electric, and why.
 
-The names in `__all__` are the public API, described in docs/api.md. Every module of the package is internal.
+The names here are the public API, described in docs/api.md. Every module of the package is internal.
 """
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from ebsched.analysis.cost import yearly_cost
+    from ebsched.analysis.least import fewest_chargers, smallest_battery
+    from ebsched.analysis.sweep import sweep
     from ebsched.errors import CancelledError, EbschedError, InputError, InvalidPlanError, NoPlanError
     from ebsched.export import export_plan
     from ebsched.intake.scenario_file import load_scenario, save_scenario
@@ -17,6 +20,20 @@ if TYPE_CHECKING:
     from ebsched.scenario import Scenario
     from ebsched.timetable import Timetable
 
+_NAMES_BY_MODULE = {
+    "analysis.cost": ("yearly_cost",),
+    "analysis.least": ("fewest_chargers", "smallest_battery"),
+    "analysis.sweep": ("sweep",),
+    "errors": ("CancelledError", "EbschedError", "InputError", "InvalidPlanError", "NoPlanError"),
+    "export": ("export_plan",),
+    "intake.scenario_file": ("load_scenario", "save_scenario"),
+    "pipeline": ("Progress", "solve"),
+    "plan": ("Plan",),
+    "plan_file": ("load_plan", "save_plan"),
+    "reading": ("read_lines", "read_timetable"),
+    "scenario": ("Scenario",),
+    "timetable": ("Timetable",),
+}
 __all__ = [
     "CancelledError",
     "EbschedError",
@@ -28,25 +45,25 @@ __all__ = [
     "Scenario",
     "Timetable",
     "export_plan",
+    "fewest_chargers",
     "load_plan",
     "load_scenario",
     "read_lines",
     "read_timetable",
     "save_plan",
     "save_scenario",
+    "smallest_battery",
     "solve",
+    "sweep",
+    "yearly_cost",
 ]
-
-# Lightest first: a name is looked for in each in turn.
-_MODULES = ("errors", "scenario", "plan", "plan_file", "reading", "intake.scenario_file", "pipeline", "export")
 
 
 def __getattr__(name: str) -> Any:
     """Import on first use, so that `ebsched --help` does not wait for the solvers."""
-    if name in __all__:
-        for module in _MODULES:
-            if found := getattr(import_module(f"ebsched.{module}"), name, None):
-                return found
+    for module, names in _NAMES_BY_MODULE.items():
+        if name in names:
+            return getattr(import_module(f"ebsched.{module}"), name)
     raise AttributeError(f"module 'ebsched' has no attribute {name!r}")
 
 

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ebsched.analysis.amounts import value_text
-from ebsched.figures import measure
+from ebsched.figures import measure, peak_chargers
 from ebsched.plan import Figures, Plan
 from ebsched.scenario import SETTINGS, Scenario
 from ebsched.timetable import DEPOT
@@ -29,11 +29,8 @@ def subject(plan: Plan) -> str:
 
 def answer(plan: Plan) -> str:
     """The plan in one sentence, with the difference from conventional buses."""
-    summary, figures = plan.summary, measure(plan)
-    kind = plan.scenario.bus.kind
-    needs = [count(summary.buses, f"{kind} bus", f"{kind} buses"), count(summary.drivers, "driver")]
-    if figures.peak_chargers is not None:
-        needs.insert(1, count(summary.chargers_needed or figures.peak_chargers, "charger"))
+    summary, kind = plan.summary, plan.scenario.bus.kind
+    needs = [count(summary.buses, f"{kind} bus", f"{kind} buses"), *_chargers(plan), count(summary.drivers, "driver")]
     verb = "needs" if len({trip.line for trip in plan.trips}) == 1 else "need"
     sentence = f"{_lines(plan)} {verb} {listed(needs)}"
     if plan.conventional is None:
@@ -129,6 +126,15 @@ def _deadhead_figure(ours: Figures, theirs: Figures | None) -> HeadlineFigure:
     other = round(100 * theirs.deadhead_share, 1)
     difference = f"{share - other:+.1f} points" if share != other else "0"
     return HeadlineFigure("Deadhead share", f"{share} %", f"{other} %", difference, help)
+
+
+def _chargers(plan: Plan) -> list[str]:
+    """Until the fewest have been searched for, all that is known is a number that will do."""
+    summary = plan.summary
+    if summary.chargers_needed:
+        return [count(summary.chargers_needed, "charger")]
+    enough = summary.chargers_for_night if summary.night_shortfall_kwh else peak_chargers(plan.buses)
+    return [f"{'at most ' if enough > 1 else ''}{count(enough, 'charger')}"] if enough else []
 
 
 def _lines(plan: Plan) -> str:

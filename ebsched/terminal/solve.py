@@ -13,6 +13,10 @@ if TYPE_CHECKING:
     from ebsched.plan import Plan
 
 PlanPath = Annotated[Path | None, typer.Option("--json", metavar="FILE", help="Save the plan file here.")]
+FewestChargers = Annotated[
+    bool,
+    typer.Option("--fewest-chargers", help="Go on to find the fewest chargers that keep the fleet, as the app does."),
+]
 
 
 def solve(
@@ -21,6 +25,7 @@ def solve(
     date: Day = None,
     line: Lines = None,
     changes: Changes = None,
+    fewest_chargers: FewestChargers = False,
     json: PlanPath = None,
 ) -> None:
     """Plan buses and drivers. Ctrl-C keeps the best plan so far."""
@@ -38,6 +43,11 @@ def solve(
 
         on_progress = show and (lambda progress: show(progress.done, progress.message))
         plan = pipeline.solve(trips, settings, on_progress=on_progress, cancel=cancel)
+        if fewest_chargers and not cancel.is_set():
+            from ebsched.analysis.chargers import with_fewest_chargers
+            from ebsched.progress import Run
+
+            plan = with_fewest_chargers(plan, Run(show, cancel))
     if json is not None:
         save_plan(plan, json)
     _describe(plan)

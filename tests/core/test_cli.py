@@ -31,9 +31,9 @@ def files(tmp_path):
 
 
 def test_solve_answers_and_saves_a_plan_that_exports(files, tmp_path):
-    solved = ebsched_command("solve", *files, "--json", tmp_path / "plan.json")
+    solved = ebsched_command("solve", *files, "--fewest-chargers", "--json", tmp_path / "plan.json")
     assert (solved.returncode, solved.stderr) == (0, "")
-    assert "needs 2 electric buses" in solved.stdout
+    assert "needs 2 electric buses, 1 charger and 2 drivers" in solved.stdout
     assert "proven smallest" in solved.stdout
     assert ebsched.load_plan(tmp_path / "plan.json").conventional.buses == 1
 

@@ -38,7 +38,7 @@ def test_the_clock_runs_past_midnight_and_before_it():
 
 def test_the_answer_gives_the_difference_from_conventional_buses():
     plan = hand_plan()
-    assert answer.answer(plan) == "Line 1 needs 2 electric buses, 2 chargers and 2 drivers."
+    assert answer.answer(plan) == "Line 1 needs 2 electric buses, at most 2 chargers and 2 drivers."
     compared = plan.changed(conventional=measure(plan).model_copy(update={"buses": 1}))
     assert answer.answer(compared).endswith(": 1 more bus and no more drivers than a conventional fleet.")
 
