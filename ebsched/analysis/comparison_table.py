@@ -146,6 +146,6 @@ def growth_steps(lines: Sequence[LineComparison]) -> list[Step]:
 def _fleets(line: LineComparison) -> list[Fleet | None]:
     def fleet_of(case: Case) -> Fleet | None:
         plan = line.plans.get(case)
-        return plan and Fleet(plan.buses, plan.summary.buses_lower_bound)
+        return Fleet(plan.buses, plan.summary.buses_lower_bound) if plan else None
 
     return [fleet_of("best conventional"), fleet_of("best electric"), line.full_charges, fleet_of("scenario 1")]

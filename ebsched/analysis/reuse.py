@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from ebsched import check
-from ebsched.assembly import checked_plan
+from ebsched.assembly import checked_plan, refuse_faults
 from ebsched.crew.staffing import Staffing
 from ebsched.errors import InvalidPlanError
 from ebsched.plan import Bus, Leg, Plan
@@ -17,7 +17,7 @@ from ebsched.progress import Run
 from ebsched.scenario import Scenario
 from ebsched.vehicles.battery import battery_of, charge_seconds, charged_kwh
 from ebsched.vehicles.fleet import Fleet
-from ebsched.vehicles.night import open_night
+from ebsched.vehicles.night import close_night, open_night
 
 EASIER_WAY = {  # +1 where more is easier, -1 where less is
     "bus.battery_kwh": +1,
@@ -78,6 +78,13 @@ def carried_plan(problem: Problem, plan: Plan, lower_bound: int) -> Plan | None:
         return checked_plan(problem, Staffing(fleet, plan.duties, plan.summary.drivers_lower_bound), Run())
     except InvalidPlanError:
         return None
+
+
+def finished(problem: Problem, fleet: Fleet) -> Fleet:
+    """With the night's charges, and checked."""
+    fleet = close_night(problem, fleet, Run())
+    refuse_faults(check.bus_faults(problem, fleet.buses))
+    return fleet
 
 
 def with_bound(fleet: Fleet, lower_bound: int) -> Fleet:

@@ -1,4 +1,4 @@
-"""Solve one timetable under many settings: every point's fleet first, then its drivers, then its chargers.
+"""Solve one timetable under many settings: every fleet first, then a harder try at the unproven, drivers and chargers.
 
 Fleets are solved coarse to fine, in waves. A point builds only on earlier waves, and what is shown is a function of the
 solves finished, so the result does not depend on which of two threads ends first.
@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from ebsched.analysis.caveats import notices_of
 from ebsched.analysis.chargers import with_fewest_chargers
-from ebsched.analysis.reuse import carried_fleet, easier_ways, fleet_of, if_answers
+from ebsched.analysis.reuse import carried_fleet, easier_ways, finished, fleet_of, if_answers, is_whole_day
 from ebsched.analysis.sweep_book import Book
 from ebsched.analysis.sweep_grid import Axis, Point, Sweep, Values, axes_of
 from ebsched.analysis.workers import as_they_finish, own_run
@@ -25,6 +25,7 @@ from ebsched.progress import Run
 from ebsched.scenario import Scenario
 from ebsched.timetable import Timetable
 from ebsched.vehicles.fleet import Fleet
+from ebsched.vehicles.whole_day import whole_day_fleet
 
 
 def sweep(
@@ -39,14 +40,15 @@ def sweep(
 ) -> Sweep:
     """Plan electric buses at every combination of one or two settings: `{"bus.battery_kwh": [300, 400, 500]}`.
 
-    `drivers=False` stops at the fleets. A `known` plan that is one of the points is not solved again. `on_progress`
-    gets the sweep so far, and setting `cancel` returns it.
+    `drivers=False` stops at the first fleets. A `known` plan that is one of the points is not solved again.
+    `on_progress` gets the sweep so far, and setting `cancel` returns it.
     """
     axes = axes_of(vary)
-    problem = pose(timetable, scenario).changed({"bus.kind": "electric"})
-    sweeper = _Sweeper(problem, axes, 3 if drivers else 1, known, on_progress, cancel or threading.Event())
+    problem = pose(timetable, scenario).changed({"bus.kind": "electric", "bus.available": None})
+    sweeper = _Sweeper(problem, axes, 4 if drivers else 1, known, on_progress, cancel or threading.Event())
     sweeper.find_fleets()
     if drivers:
+        sweeper.try_harder()
         sweeper.find_drivers()
         sweeper.find_chargers()
     return sweeper.result()
@@ -108,7 +110,7 @@ class _Sweeper:
 
     def find_fleets(self) -> None:
         book = self._book
-        self._tell(0, 0, len(self._grid), "fleets")
+        self._tell(0, 0, len(self._grid), "Finding the fleets")
         for twin, fleet in as_they_finish(self._conventional_fleet, book.twins(), self._cancel):
             if isinstance(fleet, Fleet):
                 book.conventional_fleets[twin] = fleet
@@ -118,18 +120,31 @@ class _Sweeper:
             tasks = [_Task(values, *book.known(values)) for values in wave_of if wave_of[values] == wave]
             for task, found in as_they_finish(self._fleet, tasks, self._cancel):
                 book.enter_fleet(task.values, found)
-                self._tell(0, len(book.fleets) + len(book.reasons), len(self._grid), "fleets")
+                self._tell(0, len(book.fleets) + len(book.reasons), len(self._grid), "Finding the fleets")
+
+    def try_harder(self) -> None:
+        tasks = [
+            _Task(point.values, point.fleet, point.fleet.lower_bound)
+            for point in self._points()
+            if point.fleet and point.problem and not point.proven and self._is_hurried(point.problem)
+        ]
+        self._tell(1, 0, len(tasks), "Trying harder where the fleet is not proven")
+        for number, (task, found) in enumerate(as_they_finish(self._full_fleet, tasks, self._cancel), 1):
+            if isinstance(found, Fleet):
+                self._book.enter_fleet(task.values, found)
+            self._tell(1, number, len(tasks), "Trying harder where the fleet is not proven")
 
     def find_drivers(self) -> None:
         book = self._book
+        fleets = {point.values: point.fleet for point in self._points() if point.fleet}
+        self._tell(2, 0, len(fleets), "Planning the drivers")
         for twin, plan in as_they_finish(self._conventional_plan, book.conventional_fleets, self._cancel):
             if isinstance(plan, Plan):
                 book.conventional_plans[twin] = plan
-        fleets = {point.values: point.fleet for point in self._points() if point.fleet}
         staffed = as_they_finish(lambda at: self._plan(book.problems[at], fleets[at]), fleets, self._cancel)
         for number, (values, found) in enumerate(staffed, 1):
             book.enter_plan(values, found)
-            self._tell(1, number, len(fleets), "drivers")
+            self._tell(2, number, len(fleets), "Planning the drivers")
 
     def find_chargers(self) -> None:
         book = self._book
@@ -141,7 +156,7 @@ class _Sweeper:
         for number, (values, found) in enumerate(counted, 1):
             if isinstance(found, Plan):
                 book.counted[values] = found
-            self._tell(2, number, len(plans), "chargers")
+            self._tell(3, number, len(plans), "Looking for the fewest chargers")
 
     def result(self) -> Sweep:
         return self._so_far(self._done, "Cancelled") if self._cancel.is_set() else self._so_far(1, "Done")
@@ -152,8 +167,20 @@ class _Sweeper:
         if known := if_answers(self._known, problem):
             return fleet_of(known)
         if start is not None and len(start.buses) <= bound and (carried := carried_fleet(problem, start, bound)):
-            return carried  # squeezed between its neighbours: there is nothing to search for
-        return plan_buses(problem, own_run(problem, self._cancel), start, bound)
+            return finished(problem, carried)  # squeezed between its neighbours: there is nothing to search for
+        if not self._is_hurried(problem):
+            return self._full_fleet(task)
+        run = own_run(problem, self._cancel)
+        return finished(problem, whole_day_fleet(problem, run, None, start, known_bound=bound, insist=False))
+
+    def _is_hurried(self, problem: Problem) -> bool:
+        """Whether its first fleet leaves out the last, slowest step of the search."""
+        plain = is_whole_day(problem.scenario) and problem.scenario.charging.charger_limit is None
+        return plain and not if_answers(self._known, problem)
+
+    def _full_fleet(self, task: _Task) -> Fleet:
+        problem = self._book.problems[task.values]
+        return plan_buses(problem, own_run(problem, self._cancel), task.start, task.bound)
 
     def _plan(self, problem: Problem, fleet: Fleet) -> Plan:
         known = if_answers(self._known, problem)
@@ -178,6 +205,6 @@ class _Sweeper:
         return Sweep(self._axes, self._points(), self._base.scenario, notices_of(self._base), done, message)
 
     def _tell(self, stage: int, done: int, total: int, what: str) -> None:
-        self._done = (stage + done / total) / self._stages
+        self._done = (stage + done / max(total, 1)) / self._stages
         if self._on_progress:
-            self._on_progress(self._so_far(self._done, f"{what.capitalize()}: {done} of {total} points"))
+            self._on_progress(self._so_far(self._done, f"{what}: {done} of {total} points done"))

@@ -8,17 +8,15 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from ebsched.analysis.cost import paid_hours
-from ebsched.analysis.reuse import carried_fleet, carried_plan, fleet_of, is_whole_day, with_bound
+from ebsched.analysis.reuse import carried_fleet, carried_plan, finished, fleet_of, is_whole_day, with_bound
 from ebsched.analysis.sweep_grid import Point, Values
 from ebsched.assembly import conventional_figures
 from ebsched.figures import measure
 from ebsched.pipeline import WITHOUT_BATTERY
 from ebsched.plan import Plan
 from ebsched.problem import Problem
-from ebsched.progress import Run
 from ebsched.scenario import Cost, Scenario
 from ebsched.vehicles.fleet import Fleet
-from ebsched.vehicles.night import close_night
 
 
 class Book:
@@ -49,6 +47,7 @@ class Book:
             self.reasons[values] = found
         else:
             self.fleets[values] = found
+            self._carried_fleets = {way: fleet for way, fleet in self._carried_fleets.items() if way[0] != values}
 
     def enter_plan(self, values: Values, found: Plan | str) -> None:
         if isinstance(found, str):
@@ -67,7 +66,8 @@ class Book:
     def point(self, values: Values) -> Point:
         twin = self._twins.get(values)
         conventional = self.conventional_fleets.get(twin) if twin else None
-        point = Point(values, self.problems.get(values), conventional_buses=conventional and len(conventional.buses))
+        conventional_buses = len(conventional.buses) if conventional else None
+        point = Point(values, self.problems.get(values), conventional_buses=conventional_buses)
         if point.problem is None or not (values in self.fleets or values in self.reasons):
             return replace(point, no_plan=self.reasons.get(values))
         fleet, plan, bound = self._best_fleet(values), self._best_plan(values), self._bound(values)
@@ -93,7 +93,7 @@ class Book:
             if (other, values) not in self._carried_fleets:
                 problem = self.problems[values]
                 carried = carried_fleet(problem, self.fleets[other], 0)
-                self._carried_fleets[other, values] = carried and close_night(problem, carried, Run())
+                self._carried_fleets[other, values] = carried and finished(problem, carried)
             if carried := self._carried_fleets[other, values]:
                 return carried
         return own

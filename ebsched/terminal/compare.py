@@ -45,7 +45,7 @@ def compare(
         from ebsched.analysis import comparison
         from ebsched.analysis.comparison_table import line_troubles
 
-        on_progress = show and (lambda so_far: show(so_far.done, so_far.message))
+        on_progress = (lambda so_far: show(so_far.done, so_far.message)) if show else None
         found = comparison.compare(timetables, settings, together=together, on_progress=on_progress, cancel=cancel)
     warn(found.notices)
     if not any(line.plans for line in found.lines) and not cancel.is_set():

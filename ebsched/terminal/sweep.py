@@ -1,9 +1,8 @@
 """`ebsched sweep`: buses, drivers and cost against one or two settings, or the least battery or chargers."""
 
 import threading
-from collections.abc import Callable
 from enum import StrEnum
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -56,14 +55,14 @@ def sweep(
     if find and vary:
         raise InputError("--find chooses its own values to try. Leave out either --find or --vary.")
     if buses and not find:
-        raise InputError("--buses goes with --find. To limit a sweep's fleet, use --set bus.available=N.")
+        raise InputError("--buses goes with --find. Add --find battery or --find chargers, or leave it out.")
     settings, values = scenario_from(scenario, date, line, changes), _values_of(vary or ["bus.battery_kwh"])
     trips = read_feed(timetable).timetable(settings.service.lines, settings.service.date)
 
     with cancel_on_interrupt() as cancel, progress_bar() as show:
         from ebsched.analysis import least, sweep
 
-        on_progress: Callable[[Any], None] | None = show and (lambda so_far: show(so_far.done, so_far.message))
+        on_progress = (lambda so_far: show(so_far.done, so_far.message)) if show else None
         if find:
             ask = least.smallest_battery if find is Question.BATTERY else least.fewest_chargers
             answer = ask(trips, settings, buses=buses, drivers=False, on_progress=on_progress, cancel=cancel)

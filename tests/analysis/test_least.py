@@ -45,6 +45,13 @@ def test_bisection_agrees_with_solving_either_side(seed):
         plan_buses(problem(table, {"bus.battery_kwh": found.value - 10, "bus.available": conventional}), Run())
 
 
+def test_no_proof_is_claimed_where_a_larger_battery_can_be_worse():
+    tapered = scenario({"charging.policy": "full", "charging.taper_soc_percent": 80})
+    found = smallest_battery(TWO_TRIPS, tapered, drivers=False)
+    assert (found.value, found.proven) == (80, False)
+    assert found.proof == "Smallest found, not proven: with 70 kWh the best plan found has 2 buses."
+
+
 def test_fewer_buses_than_the_clock_allows_is_refused():
     at_once = timetable(("6:00", "7:00", "A", "A", 10), ("6:00", "7:00", "A", "A", 10))
     with pytest.raises(NoPlanError, match="Even conventional buses need 2"):

@@ -18,6 +18,7 @@ from ebsched.scenario import Cost
 from ebsched.vehicles.fleet import Fleet
 from ebsched.vehicles.legs import buses_of
 from ebsched.vehicles.network import network_of
+from ebsched.vehicles.whole_day import whole_day_fleet
 from tests.builders import problem, random_timetable, scenario, timetable
 
 BATTERY = "bus.battery_kwh"
@@ -64,10 +65,11 @@ def test_a_map_is_monotone_and_the_same_on_one_thread_as_on_two(monkeypatch):
 
 
 def test_an_unlucky_search_never_shows_in_the_curve(monkeypatch):
-    def unlucky(posed, run, *known):
-        return one_bus_a_trip(posed) if posed.scenario.bus.battery_kwh == 80 else plan_buses(posed, run, *known)
+    def unlucky(posed, *options, **more):
+        lucky = posed.scenario.bus.battery_kwh != 80
+        return whole_day_fleet(posed, *options, **more) if lucky else one_bus_a_trip(posed)
 
-    monkeypatch.setattr(sweeping, "plan_buses", unlucky)
+    monkeypatch.setattr(sweeping, "whole_day_fleet", unlucky)
     shown = []
     found = sweep(THREE_TRIPS, {BATTERY: [75, 80, 90]}, scenario(), drivers=False, on_progress=shown.append)
     assert [(point.buses, point.lower_bound) for point in found.points] == [(2, 2)] * 3
@@ -75,6 +77,14 @@ def test_an_unlucky_search_never_shows_in_the_curve(monkeypatch):
     for so_far in shown:
         sizes = [point.buses for point in so_far.points if point.buses]
         assert all(before >= after for before, after in pairwise(sizes))
+
+
+def test_an_unproven_fleet_gets_the_full_search_before_its_drivers(monkeypatch):
+    monkeypatch.setattr(sweeping, "whole_day_fleet", lambda posed, *_, **__: one_bus_a_trip(posed))
+    shown = []
+    sweep(THREE_TRIPS, {BATTERY: [101]}, scenario(), on_progress=lambda so_far: shown.append(so_far.points[0]))
+    states = [(point.buses, point.proven, point.drivers) for point in shown]
+    assert list(dict.fromkeys(states)) == [(None, False, None), (3, False, None), (1, True, None), (1, True, 1)]
 
 
 def test_better_duties_are_carried_to_easier_settings_but_not_to_harder_ones():

@@ -50,7 +50,7 @@ def draw() -> None:
 def start() -> None:
     ranges = _form().ranges()
     st.session_state[PICKED] = None
-    studies.start(STUDY, partial(_sweep, ranges, current().plan), ("bus.kind", *ranges))
+    studies.start(STUDY, partial(_sweep, ranges, current().plan), ("bus.kind", "bus.available", *ranges))
 
 
 def _second_and_run(form: _Form) -> None:
