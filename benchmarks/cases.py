@@ -9,6 +9,8 @@ from typing import Any
 
 from ebsched.intake.demo import DEMO_DAYS
 from ebsched.intake.trip_table import trip_table_csv
+from ebsched.reading import read_timetable
+from ebsched.scenario import Scenario
 from ebsched.timetable import Place, Timetable, Trip
 
 CITY_FEED = "ahmedabad.zip"
@@ -25,6 +27,10 @@ class Case:
 
     def changed(self, suffix: str, settings: dict[str, Any], **reference: int) -> "Case":
         return replace(self, name=self.name + suffix, settings=self.settings | settings, reference=reference)
+
+    def read(self) -> tuple[Timetable, Scenario]:
+        scenario = Scenario().changed(self.settings | {"solver.engine": "highs"})
+        return read_timetable(self.timetable, lines=scenario.service.lines, date=scenario.service.date), scenario
 
 
 def line_cases(folder: Path | None) -> list[Case]:

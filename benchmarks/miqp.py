@@ -13,13 +13,11 @@ from ebsched.progress import Run
 from ebsched.vehicles.slices import sliced_fleet
 
 SLICE_CAP_S = 120
-SHARED = {"charging.policy": "full", "crew.rules": "published-depot", "solver.engine": "highs"}
+SHARED = {"charging.policy": "full", "crew.rules": "published-depot"}
 
 
 def race(case: Case) -> dict[str, Any]:
-    scenario = ebsched.Scenario().changed(case.settings | SHARED)
-    timetable = ebsched.read_timetable(case.timetable, lines=scenario.service.lines, date=scenario.service.date)
-    problem = pose(timetable, scenario)
+    problem = pose(*case.changed("", SHARED).read())
     plan_buses(problem, Run())  # loads the compiled code
 
     started = time.perf_counter()
@@ -36,7 +34,7 @@ def race(case: Case) -> dict[str, Any]:
     refuse_faults(bus_faults(sliced, buses) if buses else [])
     return {
         "case": case.name,
-        "trips": len(timetable.trips),
+        "trips": len(problem.timetable.trips),
         "seconds": round(whole_day_s, 3),
         "buses": len(whole_day.buses),
         "miqp_seconds": round(miqp_s, 1),

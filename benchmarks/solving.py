@@ -7,15 +7,14 @@ import sys
 import tempfile
 import time
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import ebsched
+from benchmarks.cases import Case
+from ebsched.figures import measure
 
-if TYPE_CHECKING:
-    from benchmarks.cases import Case
 
-
-def measure_case(case: "Case") -> dict[str, Any]:
+def measure_case(case: Case) -> dict[str, Any]:
     command = [sys.executable, "-m", __name__, str(case.timetable or ""), json.dumps(case.settings)]
     started = time.perf_counter()
     process = subprocess.run(command, capture_output=True, text=True)
@@ -27,10 +26,7 @@ def measure_case(case: "Case") -> dict[str, Any]:
 
 def _solve(path: str, settings: dict[str, Any]) -> dict[str, Any]:
     """Solve as the app does, with each better plan checked and handed over on the way."""
-    from ebsched.figures import measure
-
-    scenario = ebsched.Scenario().changed(settings | {"solver.engine": "highs"})
-    timetable = ebsched.read_timetable(path or None, lines=scenario.service.lines, date=scenario.service.date)
+    timetable, scenario = Case("", Path(path) if path else None, settings).read()
     plans_at: list[float] = []
     solve, started = ebsched.solve, time.perf_counter()
     plan = solve(

@@ -1,0 +1,107 @@
+"""Measure ebsched against its targets, on HiGHS. Run nothing else meanwhile; all the parts take about an hour.
+
+Each part's rows are kept in build/benchmarks.json, so the parts can be run one by one.
+"""
+
+import argparse
+import json
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+import ebsched
+from benchmarks import app, cases, feeds, miqp, report, sweeps
+from benchmarks.solving import measure_case
+
+BUILD = Path(__file__).resolve().parent.parent / "build"
+RESULTS = BUILD / "benchmarks.json"
+SWEEP_TRIPS = 200
+
+Row = dict[str, Any]
+
+
+def start_up(_: Path | None) -> Iterator[Row]:
+    def help_s() -> float:
+        started = time.perf_counter()
+        subprocess.run([sys.executable, "-m", "ebsched", "--help"], capture_output=True, check=True)
+        return time.perf_counter() - started
+
+    yield {
+        "help_s": median(help_s() for _ in range(5)),
+        "first_run": app.measure_start(first_run=True),
+        "later_run": app.measure_start(first_run=False),
+        "first_plans": app.measure_first_plans(),
+    }
+
+
+def large_plan(folder: Path | None) -> Iterator[Row]:
+    yield app.measure_large_plan(cases.network_cases(folder, BUILD)[-1])
+
+
+def reading(folder: Path | None) -> Iterator[Row]:
+    if folder is not None:
+        yield from feeds.measure_feeds(folder.parent / "feeds")
+    yield feeds.measure_large_feed()
+
+
+def sweeping(folder: Path | None) -> Iterator[Row]:
+    timetable, scenario = min(
+        (case.read() for case in cases.line_cases(folder)), key=lambda read: abs(len(read[0].trips) - SWEEP_TRIPS)
+    )
+    return sweeps.measure_sweeps(timetable, scenario)
+
+
+PARTS: dict[str, Callable[[Path | None], Iterable[Row]]] = {
+    "lines": lambda folder: map(measure_case, cases.line_cases(folder)),
+    "networks": lambda folder: map(measure_case, cases.network_cases(folder, BUILD)),
+    "city": lambda folder: map(measure_case, cases.city_cases(folder, BUILD)),
+    "slices": lambda folder: map(measure_case, cases.published_cases(folder)),
+    "chargers": lambda folder: map(measure_case, cases.charger_cases(folder)),
+    "sweeps": sweeping,
+    "feeds": reading,
+    "start": start_up,
+    "pages": large_plan,
+    "miqp": lambda _: map(miqp.race, cases.demo_cases()),
+}
+
+
+def warm_up() -> None:
+    """Compile every solver first, so that no case pays for it."""
+    timetable = ebsched.read_timetable(lines=["120"])
+    published = {"solver.slice_hours": 8, "crew.rules": "published-depot"}
+    for settings in ({}, published, {"charging.chargers": 1}):
+        ebsched.solve(timetable, ebsched.Scenario(bus={"kwh_per_km": 2.3}).changed(settings))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("cases", nargs="?", type=Path, help="the cases' folder; else the demo and generated timetables")
+    parser.add_argument("--parts", nargs="*", choices=PARTS, default=list(PARTS), help="measure only these")
+    parser.add_argument("--publish", action="store_true", help="rewrite the figures and chart of docs/benchmarks.md")
+    arguments = parser.parse_args()
+    folder = arguments.cases and arguments.cases.resolve()
+    if folder and not (folder / "reference.csv").exists():
+        parser.error(f"{folder} has no reference.csv. Give the cases' folder, or none.")
+
+    BUILD.mkdir(exist_ok=True)
+    kept = json.loads(RESULTS.read_text(encoding="utf-8")) if RESULTS.exists() else {}
+    results = kept.setdefault(str(folder or "generated"), {})
+    if arguments.parts:
+        warm_up()
+    for part in arguments.parts:
+        results[part] = []
+        for row in PARTS[part](folder):
+            print(part, json.dumps(row), file=sys.stderr, flush=True)
+            results[part].append(row)
+        RESULTS.write_text(json.dumps(kept, indent=1), encoding="utf-8")
+    print(report.figures(results))
+    if arguments.publish:
+        report.publish(results)
+
+
+if __name__ == "__main__":
+    main()

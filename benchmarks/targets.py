@@ -1,0 +1,144 @@
+"""The targets, and how the measured rows stand against each."""
+
+from collections.abc import Callable, Iterable, Iterator
+from statistics import median
+from typing import Any, NamedTuple
+
+Rows = list[dict[str, Any]]
+
+NETWORK_TARGETS_S = {"southampton-network": 60, "vilnius-network": 180}
+DRIVERS_SHARE = 0.95  # of the references'
+DEADHEAD_SHARE = 1.15
+LINE_BOUNDS, LINES_PROVEN = 483, 30  # on the 33 reference lines
+
+
+class Verdict(NamedTuple):
+    work: str
+    target: str
+    measured: str
+    met: bool | None  # None where there is no target, or no reference to set it by
+
+
+def verdicts(results: dict[str, Rows]) -> Iterator[Verdict]:
+    for part, judge in _JUDGES.items():
+        if results.get(part):
+            yield from judge(results[part])
+
+
+def _total(rows: Rows, name: str) -> int:
+    return sum(row[name] for row in rows)
+
+
+def _reference(rows: Rows, name: str) -> int:
+    return sum(row["reference"].get(name, 0) for row in rows)
+
+
+def _above(rows: Rows, name: str, allowed: int) -> int:
+    return sum(row[name] > row["reference"][name] + allowed for row in rows)
+
+
+def _within(work: str, seconds: float, target_s: float) -> Verdict:
+    return Verdict(work, f"{target_s:g} s", f"{seconds:.{2 if seconds < 1 else 1}f} s", seconds <= target_s)
+
+
+def _quality(name: str, rows: Rows) -> Iterator[Verdict]:
+    buses, drivers, deadhead_km = (_total(rows, figure) for figure in ("buses", "drivers", "deadhead_km"))
+    proven = f"{sum(row['buses'] == row['buses_bound'] for row in rows)} of {len(rows)} proven"
+    if not rows[0]["reference"]:
+        yield Verdict(f"{name}: buses", "", f"{buses:,}, {proven}", None)
+        yield Verdict(f"{name}: drivers", "", f"{drivers:,}", None)
+        return
+    above = _above(rows, "buses", 0)
+    target = f"no case above its reference; {_reference(rows, 'buses'):,} in all"
+    yield Verdict(f"{name}: buses", target, f"{buses:,}; {above} above; {proven}", not above)
+    most, above = int(DRIVERS_SHARE * _reference(rows, "drivers")), _above(rows, "drivers", 1)
+    target = f"{most:,}; no case over 1 above its reference"
+    yield Verdict(f"{name}: drivers", target, f"{drivers:,}; {above} above", drivers <= most and not above)
+    share = deadhead_km / _reference(rows, "deadhead_km")
+    yield Verdict(f"{name}: deadhead", "115 % of the references'", f"{100 * share:.0f} %", share <= DEADHEAD_SHARE)
+
+
+def _lines(rows: Rows) -> Iterator[Verdict]:
+    yield from _quality("Lines", rows)
+    if rows[0]["reference"]:
+        bounds, proven = _total(rows, "buses_bound"), sum(row["buses"] == row["buses_bound"] for row in rows)
+        met = bounds >= LINE_BOUNDS and proven >= LINES_PROVEN
+        yield Verdict("Lines: bounds on buses", f"{LINE_BOUNDS}; {LINES_PROVEN} proven", f"{bounds}; {proven}", met)
+    wide = sum(row["drivers"] - row["drivers_bound"] > max(2, 0.05 * row["drivers"]) for row in rows)
+    measured = f"{len(rows) - wide} of {len(rows)}; {_total(rows, 'drivers_bound'):,} in all"
+    yield Verdict("Lines: bounds on drivers", "each within 2 drivers or 5 %", measured, not wide)
+    pieces = _total(rows, "pieces") / _total(rows, "drivers")
+    yield Verdict("Lines: pieces a duty", "3", f"{pieces:.2f}", pieces <= 3)
+    yield _within("Lines: first plan, at worst", max(row["first_plan_seconds"] for row in rows), 2)
+    yield _within("Lines: finished, median", median(row["seconds"] for row in rows), 5)
+    yield _within("Lines: finished, at worst", max(row["seconds"] for row in rows), 20)
+
+
+def _large(row: dict[str, Any], target_s: float, target_mb: float) -> Verdict:
+    met = row["seconds"] <= target_s and row["memory_mb"] <= target_mb
+    measured = f"{row['seconds']:.0f} s, {row['memory_mb']:,} MB"
+    return Verdict(f"`{row['case']}`, {row['trips']:,} trips", f"{target_s} s, {target_mb:,} MB", measured, met)
+
+
+def _networks(rows: Rows) -> Iterator[Verdict]:
+    yield from _quality("Networks", rows)
+    yield from (_large(row, NETWORK_TARGETS_S[row["case"]], 2048) for row in rows if row["case"] in NETWORK_TARGETS_S)
+    yield _within("Networks: first plan, at worst", max(row["first_plan_seconds"] for row in rows), 15)
+
+
+def _chargers(rows: Rows) -> Iterator[Verdict]:
+    if rows[0]["reference"]:
+        buses, known, above = _total(rows, "buses"), _reference(rows, "buses"), _above(rows, "buses", 1)
+        target = f"within 1 % of {known}; no case over 1 above"
+        yield Verdict("Charger limits: buses", target, f"{buses}; {above} above", buses <= 1.01 * known and not above)
+    for name, on_networks, target_s in (("lines", False, 60), ("networks", True, 180)):
+        if seconds := [row["seconds"] for row in rows if ("-network" in row["case"]) == on_networks]:
+            yield _within(f"Charger limits: {name}, at worst", max(seconds), target_s)
+
+
+def _feeds(rows: Rows) -> Iterator[Verdict]:
+    *real, large = rows
+    if real:
+        yield _within(f"{len(real)} feeds: lines listed, at worst", max(row["lines_seconds"] for row in real), 5)
+        yield _within(f"{len(real)} feeds: then one line's trips", max(row["trips_seconds"] for row in real), 2)
+    measured = f"{large['lines_seconds']:.0f} s, {large['memory_mb']:,} MB"
+    yield Verdict(f"A generated feed of {large['stop_times']:,} stop times", "60 s, 3,072 MB", measured, large["met"])
+
+
+def _start(rows: Rows) -> Iterator[Verdict]:
+    yield _within("`ebsched --help`", rows[0]["help_s"], 0.5)
+    for name, run, target_s in (("The demo", "later_run", 8), ("The demo on the very first run", "first_run", 30)):
+        yield _within(f"{name}: first plan on screen", rows[0][run]["first_plan_s"], target_s)
+        yield _within(f"{name}: final plan on screen", rows[0][run]["solved_s"], target_s)
+    yield _within("Demo lines: Solve to a plan on screen, at worst", max(rows[0]["first_plans"].values()), 2)
+
+
+def _pages(rows: Rows) -> Iterator[Verdict]:
+    for kind in ("page", "control"):
+        seconds, name = max((value, name) for name, value in rows[0].items() if name.startswith(kind))
+        yield _within(f"With {rows[0]['buses']} buses: the slowest {kind} ({name.partition(' ')[2]})", seconds, 2)
+    yield _within("Cancel on that network", rows[0]["cancel_s"], 2)
+
+
+def _miqp(rows: Rows) -> Iterator[Verdict]:
+    ratio, capped = min((row["miqp_seconds"] / row["seconds"], row["miqp_capped"]) for row in rows)
+    worse = sum(row["miqp_buses"] is not None and row["buses"] > row["miqp_buses"] for row in rows)
+    measured = f"{'at least ' * capped}{ratio:,.0f} times; {worse} with more"
+    target = "100 times as fast; never more buses"
+    yield Verdict("Whole day against the MIQP, at worst", target, measured, ratio >= 100 and not worse)
+
+
+_JUDGES: dict[str, Callable[[Rows], Iterable[Verdict]]] = {
+    "lines": _lines,
+    "networks": _networks,
+    "city": lambda rows: [_large(rows[0], 600, 4096)],
+    "slices": lambda rows: [_within("Lines as published, at worst", max(row["seconds"] for row in rows), 10)],
+    "chargers": _chargers,
+    "sweeps": lambda rows: [
+        _within(f"Sweep on {row['trips']} trips: {row['sweep']}", row["seconds"], row["target_seconds"]) for row in rows
+    ],
+    "feeds": _feeds,
+    "start": _start,
+    "pages": _pages,
+    "miqp": _miqp,
+}
