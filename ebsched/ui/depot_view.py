@@ -29,11 +29,7 @@ def advice(load: DepotLoad) -> None:
     summary, needed = plan.summary, plan.summary.chargers_needed
     if summary.night_shortfall_kwh:
         enough = needed or summary.chargers_for_night
-        cure = (
-            f"{count(enough, 'charger')} would do."
-            if enough
-            else "More chargers would not help."
-        )
+        cure = f"{count(enough, 'charger')} would do." if enough else "More chargers would not help."
         st.warning(
             f"**The night falls {summary.night_shortfall_kwh:,.0f} kWh short** of refilling every bus. {cure}",
             icon=":material/bedtime:",
@@ -44,7 +40,7 @@ def advice(load: DepotLoad) -> None:
         st.caption("Looking for the fewest chargers. The charges below will be re-timed onto them.")
     elif needed is not None and needed < used:
         st.info(
-            f"The plan shown uses {used:,} chargers. **{needed:,} would do** for {count(summary.buses, 'bus', 'buses')} "
+            f"The plan shown uses {used:,} chargers. **{needed:,} would do** for as many buses "
             "with other charging times or blocks, which may take more drivers.",
             icon=":material/lightbulb:",
         )

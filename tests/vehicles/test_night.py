@@ -77,3 +77,11 @@ def test_chargers_are_counted_around_the_clock():
     busy = Occupancy([(at("5:00"), at("6:00")), (at("23:00"), at("29:30"))])
     assert busy.peak == 2
     assert busy.free_spans(at("22:00"), at("31:00"), 1) == [(at("22:00"), at("23:00")), (at("30:00"), at("31:00"))]
+
+
+def test_a_night_is_cut_in_two_where_that_saves_a_charger():
+    fleet = closed(*[("4:00", "26:00", 80)] * 3)
+    assert (fleet.night_shortfall_kwh, Occupancy.of(fleet.buses).peak) == (0, 3)
+    fleet = closed(*[("4:00", "26:00", 80)] * 3, settings={"charging.chargers": 2})
+    assert fleet.night_shortfall_kwh == 0
+    assert sorted(len(charge_spans(bus)) for bus in fleet.buses) == [1, 1, 2]

@@ -44,6 +44,16 @@ class Board(NamedTuple):
 
 
 @kernel
+def on_clock(slot: int, slots: int) -> int:
+    """slot % slots, without the division: it is slow, and its check for zero keeps numba counting references."""
+    while slot >= slots:
+        slot -= slots
+    while slot < 0:
+        slot += slots
+    return slot
+
+
+@kernel
 def holds(board: Board, stay: int, slot: int) -> bool:
     return board.held[stay, 1 + slot - board.bookings[stay]["opens"]] == 1
 
@@ -58,20 +68,24 @@ def end_of(board: Board, stay: int) -> int:
 @kernel
 def flip(board: Board, stay: int, slot: int) -> None:
     """Take a slot that has a free charger, or give it back."""
-    booking, column, on_clock = board.bookings[stay], 1 + slot - board.bookings[stay]["opens"], slot % len(board.slots)
-    entry = board.slots[on_clock]
+    booking, column, row = (
+        board.bookings[stay],
+        1 + slot - board.bookings[stay]["opens"],
+        on_clock(slot, len(board.slots)),
+    )
+    entry = board.slots[row]
     step = 1 - 2 * np.int64(board.held[stay, column])
     board.held[stay, column] = step > 0
     booking["held_s"] += step * entry["length_s"]
     booking["charges"] += step * (1 - np.int64(board.held[stay, column - 1]) - np.int64(board.held[stay, column + 1]))
     board.accounts[booking["bus"]]["stale"] = 1
     if step > 0:
-        board.holders[on_clock, entry["busy"]] = stay
+        board.holders[row, entry["busy"]] = stay
     else:
         charger = 0
-        while board.holders[on_clock, charger] != stay:
+        while board.holders[row, charger] != stay:
             charger += 1
-        board.holders[on_clock, charger] = board.holders[on_clock, entry["busy"] - 1]
+        board.holders[row, charger] = board.holders[row, entry["busy"] - 1]
     entry["busy"] += step
 
 
@@ -84,7 +98,7 @@ def too_brief_s(board: Board, stay: int) -> int:
     lack_s = run_s = 0
     for slot in range(booking["opens"], end_of(board, stay) + 1):
         if holds(board, stay, slot):
-            run_s += board.slots[slot % len(board.slots)]["length_s"]
+            run_s += board.slots[on_clock(slot, len(board.slots))]["length_s"]
         elif run_s > 0:
             lack_s, run_s = lack_s + max(0, least_s - run_s), 0
     return lack_s
@@ -139,6 +153,6 @@ def settle(board: Board, bus: int, prices: Prices) -> int:
 def take_slots(board: Board, stay: int, first: int, end: int) -> None:
     """Take those slots from `first` up to `end` that have a free charger."""
     for slot in range(first, min(end, end_of(board, stay))):
-        entry = board.slots[slot % len(board.slots)]
+        entry = board.slots[on_clock(slot, len(board.slots))]
         if entry["busy"] < entry["chargers"]:
             flip(board, stay, slot)

@@ -15,7 +15,7 @@ from ebsched.vehicles.charging.stays import Stays
 
 MOVES_PER_STAY = 150  # in one round
 MOVES_PER_CALL = 5000  # between two looks at Cancel
-SPLIT_PRICES_S = (900, 300, 60, 0)  # a second charge in a stay is at first dearer than this much lack, and at last free
+SPLIT_PRICES_S = (600, 60, 0)  # a second charge in a stay is at first dearer than this much lack, and at last free
 HEAT_S = 15.0
 BINDING = 10**6  # the price of a second that must not be lost again
 
@@ -60,9 +60,9 @@ class Bookings:
         """Search until no bus goes below its floor. Returns the seconds of charging that are still lacking."""
         return self._cover(run, day=1, night=0, rounds=rounds)
 
-    def cover_night(self, run: Run, rounds: int = 2) -> int:
-        """With the day covered, search until every bus is full in the morning. Returns the seconds still lacking."""
-        return self._cover(run, day=BINDING, night=1, rounds=rounds)
+    def cover_night(self, run: Run, rounds: int = 2, goal_s: float = 0) -> int:
+        """With the day covered, search until the morning lacks `goal_s` at most. Returns the seconds still lacking."""
+        return self._cover(run, day=BINDING, night=1, rounds=rounds, goal_s=goal_s)
 
     def tidy(self, run: Run, night: bool, rounds: int = 2) -> None:
         """Merge and drop charges while no bus loses by it."""
@@ -94,14 +94,15 @@ class Bookings:
             wanted[np.arange(booking["opens"], booking["closes"]) % len(slots)] = True
         return np.repeat(wanted & (slots["busy"] == slots["chargers"]), slots["length_s"])
 
-    def _cover(self, run: Run, day: int, night: int, rounds: int) -> int:
+    def _cover(self, run: Run, day: int, night: int, rounds: int, goal_s: float = 0) -> int:
         """Each price of a split gets rounds until `rounds` of them in a row have gained next to nothing."""
         lack = 0
-        for split in SPLIT_PRICES_S:
+        may_split = night or not self._board.battery.must_fill
+        for split in SPLIT_PRICES_S if may_split else SPLIT_PRICES_S[:1]:
             least, idle = np.inf, 0
             while idle < rounds:
                 lack = self._round(run, Prices(day, night, charge=0, split=split), HEAT_S if split else 0.0)
-                if lack == 0 or run.should_stop():
+                if lack <= goal_s or run.should_stop():
                     return lack
                 least, idle = (lack, 0) if lack < 0.9 * least else (least, idle + 1)
         return lack

@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ebsched.jit import kernel
-from ebsched.vehicles.charging.board import Board, Prices, end_of, flip, holds, lack_seconds, settle
+from ebsched.timetable import DAY_S
+from ebsched.vehicles.charging.board import Board, Prices, end_of, flip, holds, lack_seconds, on_clock, settle
 
 LONGEST_CHAIN = 8
 FOCUS = 0.8  # the share of moves that start from a bus that lacks something
@@ -41,7 +42,7 @@ def _flip(board: Board, journal: Journal, stay: int, slot: int) -> None:
 
 @kernel
 def _is_free(board: Board, slot: int) -> bool:
-    entry = board.slots[slot % len(board.slots)]
+    entry = board.slots[on_clock(slot, len(board.slots))]
     return entry["busy"] < entry["chargers"]
 
 
@@ -49,17 +50,17 @@ def _is_free(board: Board, slot: int) -> bool:
 def _own_number(board: Board, stay: int, slot: int) -> int:
     """The slot at the same time on the clock, on the day on which the stay has it."""
     opens = board.bookings[stay]["opens"]
-    return opens + (slot - opens) % len(board.slots)
+    return opens + on_clock(slot - opens, len(board.slots))
 
 
 @kernel
 def _edge_holder(board: Board, slot: int, step: int, favourite: int) -> int:
     """A stay whose charge begins in this slot, seen in the direction `step`, so that it is cut but not split; or -1."""
-    on_clock = slot % len(board.slots)
-    busy, found = board.slots[on_clock]["busy"], -1
+    row = on_clock(slot, len(board.slots))
+    busy, found = board.slots[row]["busy"], -1
     offset = _draw(busy) if busy > 1 else 0
     for charger in range(busy):
-        stay = np.int64(board.holders[on_clock, (charger + offset) % busy])
+        stay = np.int64(board.holders[row, on_clock(charger + offset, busy)])
         if not holds(board, stay, _own_number(board, stay, slot) - step):
             if stay == favourite:
                 return stay
@@ -106,13 +107,15 @@ def _opening(board: Board, stay: int, step: int) -> int:
 
 
 @kernel
-def _gains(board: Board, stay: int, more_s: int, prices: Prices) -> bool:
-    bus = board.bookings[stay]["bus"]
-    day_s, night_s = lack_seconds(board, bus, stay, np.int64(0))
-    if board.bookings[stay]["held_s"] <= board.bookings[stay]["charges"] * board.battery.setup_s:
-        return prices.day * day_s + prices.night * night_s > 0
-    grown_day_s, grown_night_s = lack_seconds(board, bus, stay, more_s)
-    return prices.day * (day_s - grown_day_s) + prices.night * (night_s - grown_night_s) > 0
+def _wanted_s(board: Board, stay: int, prices: Prices) -> int:
+    """Charger time that would surely help the bus in this stay. For a first charge, just enough to begin it."""
+    booking = board.bookings[stay]
+    day_s, night_s = lack_seconds(board, booking["bus"], stay, np.int64(0))
+    night_counts = prices.night > 0
+    if booking["charges"] == 0:
+        return 1 if day_s + night_counts * night_s > 0 else 0
+    least_day_s, least_night_s = lack_seconds(board, booking["bus"], stay, np.int64(DAY_S))
+    return max(day_s - least_day_s, night_counts * (night_s - least_night_s))
 
 
 @kernel
@@ -120,21 +123,24 @@ def _grow(board: Board, journal: Journal, stay: int, seed_slot: int, step: int, 
     """Lengthen the charge at `seed_slot` while that helps its bus: both ways into free time, then into others'."""
     opens, end = board.bookings[stay]["opens"], end_of(board, stay)
     evictions = len(board.slots) if np.random.random() < 0.7 else _draw(20) + 1
-    victim = stay
+    victim, wanted_s = stay, 0
     for sweep in range(4):
         slot = seed_slot
         while opens <= slot < end:
             if not holds(board, stay, slot):
-                entry = board.slots[slot % len(board.slots)]
+                entry = board.slots[on_clock(slot, len(board.slots))]
                 free = entry["busy"] < entry["chargers"]
                 if not free and (sweep < 2 or entry["busy"] == 0):
                     break
-                if evictions == 0 or not _gains(board, stay, entry["length_s"], prices):
+                if wanted_s <= 0:
+                    wanted_s = _wanted_s(board, stay, prices)
+                if evictions == 0 or wanted_s <= 0:
                     return
+                wanted_s -= entry["length_s"]
                 if not free:
                     victim = _edge_holder(board, slot, step, victim)
                     if victim < 0:
-                        victim = np.int64(board.holders[slot % len(board.slots), _draw(entry["busy"])])
+                        victim = np.int64(board.holders[on_clock(slot, len(board.slots)), _draw(entry["busy"])])
                     _flip(board, journal, victim, _own_number(board, victim, slot))
                     evictions -= 1
                 _flip(board, journal, stay, slot)

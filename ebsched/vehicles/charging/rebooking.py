@@ -18,6 +18,7 @@ from ebsched.vehicles.charging.stays import Stays, stays_of
 
 # The flow takes the queue's choice of pull-outs as given. A better choice may make up this share of a battery.
 HOPE = 0.25
+NEAR = 1.02  # a night that must fall short is good enough at this multiple of the flow's lack
 
 
 @dataclass(frozen=True)
@@ -74,7 +75,9 @@ class Blocks:
         bookings = self._board(chargers, queued)
         if bookings.cover_day(run, self.patience):
             return queued
-        bookings.cover_night(run, self.patience)
+        lacks_kwh = self.night_lacks_kwh(chargers)
+        goal_s = NEAR * lacks_kwh / self.battery.rate_kwh_per_s if lacks_kwh > self._hope_kwh else 0
+        bookings.cover_night(run, self.patience, goal_s)
         bookings.tidy(run, night=True, rounds=self.patience)
         searched = self._with_nights(bookings.spans()) if self.day_is_fixed else self._replayed(bookings)
         return min(queued or searched, searched, key=lambda buses: shortfall_kwh(self.battery, buses))
@@ -91,8 +94,9 @@ class Blocks:
             most = max(most, len(self.buses))
             if (best := self._refilled_on(most, run)) is None:
                 return None
-        hope_kwh = HOPE * (self.battery.full_kwh - self.battery.floor_kwh)
-        low = least + bisect_left(range(least, most), True, key=lambda tried: self.night_lacks_kwh(tried) <= hope_kwh)
+        low = least + bisect_left(
+            range(least, most), True, key=lambda tried: self.night_lacks_kwh(tried) <= self._hope_kwh
+        )
         step = 0  # the answer is mostly at the flow's, so look there first
         while low < most and not run.should_stop():
             tried = min(low + step, (low + most) // 2)
@@ -122,6 +126,10 @@ class Blocks:
     def _replayed(self, bookings: Bookings) -> tuple[Bus, ...]:
         booked = zip(self.buses, bookings.spans(), strict=True)
         return tuple(with_charges(self.problem, bus, spans) for bus, spans in booked)
+
+    @property
+    def _hope_kwh(self) -> float:
+        return HOPE * (self.battery.full_kwh - self.battery.floor_kwh)
 
     @property
     def _seed(self) -> int:
