@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 import platformdirs
 from numba.core import caching
 
@@ -21,8 +22,12 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _PACKAGE = Path(__file__).resolve().parent
 _SOLVER_IMPORT = re.compile(r"^from ebsched\.((?:vehicles|crew)\.[\w.]+) import", re.MULTILINE)
 _LEAN: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_INNER: dict[str, Any] = {**_LEAN, "no_cpython_wrapper": True}
 config: Any = numba.config  # its names are made at run time
 _decorating = threading.Lock()
+
+# numba compiles a kernel anew for each literal or narrow integer that it is passed. This makes them all one type.
+any_int = cast(Callable[[Any], int], np.int64)
 
 
 def kernel(function: Function) -> Function:
@@ -40,7 +45,7 @@ def lean_kernel(function: Function) -> Function:
 
 def inner_kernel(function: Function) -> Function:
     """A lean kernel that only other kernels may call. It compiles faster for having no way in from Python."""
-    return cast(Function, numba.njit(nogil=True, no_cpython_wrapper=True, **_LEAN)(function))
+    return cast(Function, numba.njit(nogil=True, **_INNER)(function))
 
 
 def _cached(function: Function, **options: Any) -> Function:

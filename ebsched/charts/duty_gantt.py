@@ -66,11 +66,12 @@ def _add_limits(figure: go.Figure, plan: Plan, accounts: Mapping[str, DutyAccoun
             y=list(range(len(accounts))),
             customdata=list(accounts),
             text=[f"{round(length_s / 60) // 60}:{round(length_s / 60) % 60:02}" for length_s in lengths_s],
-            textposition="inside",
+            textposition=["inside" if length_s > 0.4 * limit_s else "outside" for length_s in lengths_s],
             constraintext="none",
             textangle=0,
             insidetextanchor="start",
-            textfont={"size": 10, "color": palette.INK},
+            textfont={"size": 10},
+            insidetextfont={"color": palette.INK},
             hovertext=[
                 f"<b>{escape(duty_id)} · {name}</b><br>{duration(length_s)} of {duration(limit_s)}"
                 for duty_id, length_s in zip(accounts, lengths_s, strict=True)

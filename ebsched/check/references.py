@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from ebsched.plan import Plan
-from ebsched.timetable import DAY_S, DEPOT
+from ebsched.plan import Leg, Piece, Plan
+from ebsched.timetable import DAY_S, DEPOT, Trip
 
 FURTHEST_TIME_S = 366 * DAY_S
 
@@ -16,7 +16,9 @@ def reference_faults(plan: Plan) -> Iterator[str]:
 
     legs = [leg for bus in plan.buses for leg in bus.legs]
     pieces = [piece for duty in plan.duties for piece in duty.pieces]
-    places = {DEPOT} | {place for move in [*plan.trips, *legs] for place in (move.origin, move.destination)}
+    moves: list[Trip | Leg] = [*plan.trips, *legs]
+    spans: list[Leg | Piece] = [*legs, *pieces]
+    places = {DEPOT} | {place for move in moves for place in (move.origin, move.destination)}
     for kind, named, known in (
         ("place", places, plan.places),
         ("trip", {leg.trip_id for leg in legs if leg.kind == "trip"}, plan.trips_by_id),
@@ -30,7 +32,7 @@ def reference_faults(plan: Plan) -> Iterator[str]:
         yield "a deadhead or a charge names a trip"
     if any(len(pattern.stops) != len(pattern.stop_km) for pattern in plan.patterns.values()):
         yield "a pattern does not give a distance for each of its stops"
-    if any(max(abs(span.start_s), abs(span.end_s)) > FURTHEST_TIME_S for span in [*legs, *pieces]):
+    if any(max(abs(span.start_s), abs(span.end_s)) > FURTHEST_TIME_S for span in spans):
         yield "a time lies more than a year from the service day"
 
 

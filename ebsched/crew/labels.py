@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ebsched.crew.rules import NONE, Floats, Integers, Limits, Records
-from ebsched.jit import kernel
+from ebsched.jit import any_int, kernel
 
 LABEL = np.dtype([("value", np.float64), ("rest_s", np.int64), ("row", np.int64), ("slot", np.int64)])
 STRETCH = np.dtype([("value", np.float64), ("before", np.int64)])
@@ -106,7 +106,7 @@ def best_duties(
     Returns whether every front had room, which makes the values exact.
     """
     tasks, limits, labels, sizes, count = graph.tasks, graph.limits, fronts.labels, fronts.sizes, len(graph.tasks)
-    enough_s, crowded, none = max(0, limits.spread_s - limits.work_s), False, np.int64(NONE)
+    enough_s, crowded, none = max(0, limits.spread_s - limits.work_s), False, any_int(NONE)
     for index in range(len(firsts)):
         first = firsts[index]
         end_s = tasks[first].start_s + limits.spread_s

@@ -2,12 +2,10 @@
 
 import math
 
-import numpy as np
-
 from ebsched.crew.nearby import Nearby, pick_pair
 from ebsched.crew.rota import DRIVER_COST, Rota, commit, draft, roll
 from ebsched.crew.rules import IMPOSSIBLE, NONE, Integers, between
-from ebsched.jit import kernel
+from ebsched.jit import any_int, kernel
 
 
 @kernel
@@ -32,7 +30,7 @@ def rematch_duties(rota: Rota, nearby: Nearby, moves: int, temperature: float, d
     Each move is built around a new join, from a task of the first duty to a task of the second.
     """
     seats, duties = rota.seats, rota.duties
-    first, second = np.int64(0), np.int64(1)  # draft rows; as literals they would compile `draft` twice more
+    first, second = any_int(0), any_int(1)  # draft rows
     for _ in range(moves):
         before, after = pick_pair(nearby, dice)
         if after == NONE or seats[before].duty == NONE or seats[after].duty == NONE:

@@ -58,7 +58,7 @@ def seats_for(tasks: int) -> Records:
 
 def rota_of(workload: Workload, seats: Records, roster: Roster) -> Rota:
     """The roster as a rota, with room for as many tasks in a duty as could fit."""
-    fitting = np.searchsorted(np.sort(workload.length_s).cumsum(), 1.25 * workload.limits.work_s)
+    fitting = int(np.searchsorted(np.sort(workload.length_s).cumsum(), 1.25 * workload.limits.work_s))
     members = np.zeros((DRAFTS + len(roster), max(min(fitting + 8, 256), *map(len, roster))), np.int64)
     duties = np.zeros(len(members), DUTY)
     for row, duty in enumerate(roster, DRAFTS):

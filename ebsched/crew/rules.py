@@ -66,7 +66,7 @@ def between(tasks: Records, travel_s: Integers, limits: Limits, before: int, aft
 
 @kernel
 def cut_points(tasks: Records, travel_s: Integers, limits: Limits, order: Integers, opens: NDArray[np.bool_]) -> None:
-    """Mark in `opens` where a new duty must begin, besides the marks given, for drivers to work the tasks in `order`."""
+    """Add to `opens` the places in `order` where a new duty must begin for every duty to keep the rules."""
     start_s = work_s = stretch_s = 0
     for index in range(len(order)):
         task = tasks[order[index]]

@@ -51,7 +51,7 @@ def summary_table(plan: Plan) -> pd.DataFrame:
     trips = len(plan.trips)
     rows: list[tuple[str, float | None, float | None]] = [("Trips", trips, trips)]
     for label, value, decimals in _FIGURES:
-        rows.append((label, _rounded(value(ours), decimals), _rounded(theirs and value(theirs), decimals)))
+        rows.append((label, _rounded(value(ours), decimals), _rounded(value(theirs) if theirs else None, decimals)))
     rows += [
         ("Chargers to install", chargers_to_buy(plan) if plan.scenario.bus.electric else None, None),
         ("Night shortfall (kWh)", round(summary.night_shortfall_kwh, 1) if plan.scenario.bus.electric else None, None),
@@ -76,7 +76,7 @@ def notes_table(plan: Plan) -> pd.DataFrame:
 def costs(plan: Plan) -> tuple[YearlyCost, YearlyCost | None]:
     """A year of the plan, and of the conventional fleet that it is compared with."""
     scenario = plan.scenario
-    return yearly_cost(plan), plan.conventional and price(plan.conventional, scenario, scenario.cost)
+    return yearly_cost(plan), price(plan.conventional, scenario, scenario.cost) if plan.conventional else None
 
 
 def cost_table(plan: Plan) -> pd.DataFrame:

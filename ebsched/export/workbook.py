@@ -19,6 +19,12 @@ _WIDEST_COLUMN = 60  # in characters, as are all widths here
 _SUMMARY_WIDTHS = (40, 16, 16, 16, 24)
 _LINE_PT = 15
 _HEADER = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#1B4F86", "valign": "vcenter"}
+_SENTENCES: dict[str, dict[str, Any]] = {
+    "Planned": {"bold": True, "font_size": 16},
+    "Answer": {"bold": True},
+    "Buses": {},
+    "Drivers": {},
+}
 _WARNING = {"bg_color": "#FDF3DC"}
 
 
@@ -50,10 +56,9 @@ class _Book(Workbook):
         sheet.hide_gridlines(2)
         for column, width in enumerate(_SUMMARY_WIDTHS):
             sheet.set_column(column, column, width)
-        looks = {"Planned": {"bold": True, "font_size": 16}, "Answer": {"bold": True}, "Buses": {}, "Drivers": {}}
         for row, (about, note) in enumerate(notes.itertuples(index=False)):
-            text = note if about in looks else f"{about}: {note}"
-            style = self._style({"text_wrap": True, "valign": "vcenter"} | looks.get(about, _WARNING))
+            text = note if about in _SENTENCES else f"{about}: {note}"
+            style = self._style({"text_wrap": True, "valign": "vcenter"} | _SENTENCES.get(about, _WARNING))
             sheet.merge_range(row, 0, row, len(_SUMMARY_WIDTHS) - 1, "", style)
             sheet.write_string(row, 0, text, style)
             scale = 1.5 if about == "Planned" else 1  # a merged cell does not grow by itself

@@ -80,6 +80,10 @@ def zip_members(content: bytes, name: str) -> list[Member]:
     return [member for member in members if not any(map(_is_litter, member.path.parts))]
 
 
+def _open_binary(path: Path) -> IO[bytes]:
+    return path.open("rb")
+
+
 def folder_members(folder: Path) -> list[Member]:
     """The files of a folder; of its subfolders too, unless a feed is found first."""
     members: list[Member] = []
@@ -90,7 +94,7 @@ def folder_members(folder: Path) -> list[Member]:
             Member(
                 PurePosixPath(entry.relative_to(folder).as_posix()),
                 entry.stat().st_size,
-                partial(entry.open, "rb"),
+                partial(_open_binary, entry),
                 False,
             )
             for entry in entries

@@ -176,6 +176,6 @@ def dive(
         free = [int(index) for index in used if master.open_rows[master.columns[index].rows[0]]]
         if not free:
             return None
-        free.sort(key=lambda index: -round(master.values[index], 6))
+        free.sort(key=lambda index: -round(float(master.values[index]), 6))
         master.fix([index for index in free if master.values[index] >= SURE] or free[:1])
     return master.fixed

@@ -4,6 +4,7 @@ import math
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import gurobipy
 import numpy as np
@@ -137,11 +138,12 @@ class GurobiSimplex:
 def solve_program(program: Program, search: Search, run: Run) -> Solution:
     with gurobipy.Model(env=environment()) as model:
         kinds = np.where(program.integer, GRB.INTEGER, GRB.CONTINUOUS)
-        variables = model.addMVar(len(program.cost), program.lower, program.upper, vtype=kinds)
+        quadratic: Any = program.quadratic  # gurobipy's stubs know neither None here nor that an MVar gives arrays
+        variables: Any = model.addMVar(len(program.cost), program.lower, program.upper, vtype=kinds)
         senses, sides = _sides(program.row_lower, program.row_upper)
         if sides:
             model.addMConstr(program.matrix, variables, np.array(senses), np.array(sides))
-        model.setMObjective(program.quadratic, program.cost, program.offset, sense=GRB.MINIMIZE)
+        model.setMObjective(quadratic, program.cost, program.offset, sense=GRB.MINIMIZE)
         if search.start is not None:
             variables.Start = np.nan_to_num(search.start, nan=GRB.UNDEFINED)
         model.Params.MIPGap = search.relative_gap

@@ -69,7 +69,8 @@ class HighsSimplex:
         _check(self._highs.changeColsCost(len(columns), columns, cost), "change costs")
 
     def set_row_bounds(self, rows: Indices, lower: Floats, upper: Floats) -> None:
-        _check(self._highs.changeRowsBounds(len(rows), rows, lower, upper), "change row bounds")
+        status = self._highs.changeRowsBounds(len(rows), rows, lower, upper)  # type: ignore[attr-defined]
+        _check(status, "change row bounds")
 
     def reduced_costs(self) -> Floats:
         return np.array(self._highs.getSolution().col_dual)

@@ -41,7 +41,7 @@ def solve(
         from ebsched import pipeline
         from ebsched.plan_file import save_plan
 
-        on_progress = show and (lambda progress: show(progress.done, progress.message))
+        on_progress = (lambda progress: show(progress.done, progress.message)) if show else None
         plan = pipeline.solve(trips, settings, on_progress=on_progress, cancel=cancel)
         if fewest_chargers and not cancel.is_set():
             from ebsched.analysis.chargers import with_fewest_chargers

@@ -34,16 +34,7 @@ def control(key: str, *, where: str = "sidebar", disabled: bool = False) -> None
     if setting.choices:
         st.selectbox(options=setting.choices, format_func=lambda choice: CHOICE_NAMES.get(choice, choice), **shared)
     elif setting.kind in (int, float):
-        low, high, step = (setting.kind(number) for number in (setting.low, setting.high, setting.step))
-        st.number_input(
-            min_value=low,
-            max_value=high,
-            step=step,
-            value=None if setting.absent else "min",
-            format="%d" if setting.kind is int else "%.10g",
-            placeholder=setting.absent,
-            **shared,
-        )
+        st.number_input(placeholder=setting.absent, **number_range(setting), **shared)
     else:
         st.text_input(placeholder=setting.absent, **shared)
 
@@ -55,6 +46,15 @@ def controls(keys: Sequence[str], *, where: str = "sidebar", columns: int = 2, d
         for column, key in zip(row, keys[first : first + columns], strict=False):
             with column:
                 control(key, where=where, disabled=disabled)
+
+
+def number_range(setting: Setting) -> dict[str, Any]:
+    """The arguments that fit a number input to the setting."""
+    limits = {"min_value": setting.low, "max_value": setting.high, "step": setting.step}
+    return {name: setting.kind(number) for name, number in limits.items()} | {
+        "value": None if setting.absent else "min",
+        "format": "%d" if setting.kind is int else "%.10g",
+    }
 
 
 def bound(key: str, value: Any, on_change: Callable[[Any], object]) -> dict[str, Any]:

@@ -103,6 +103,5 @@ def _edit_settings(draft: _Draft) -> None:
 
     for pair in _NUMBERS:
         for column, key in zip(st.columns(2, gap="xsmall", vertical_alignment="bottom"), pair, strict=True):
-            low, high, step = (float(n) for n in (SETTINGS[key].low, SETTINGS[key].high, SETTINGS[key].step))
-            column.number_input(min_value=low, max_value=high, step=step, format="%.10g", **widget(key))
+            column.number_input(**controls.number_range(SETTINGS[key]), **widget(key))
     st.selectbox(options=_RULES, format_func=controls.CHOICE_NAMES.__getitem__, **widget("crew.rules"))

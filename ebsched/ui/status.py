@@ -80,8 +80,7 @@ def _messages(session: Session) -> None:
     for index, (level, text) in enumerate(session.messages):
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", wrap=False):
             getattr(st, level)(plain(text), icon=_ICONS[level])
-            dismiss = {"on_click": _dismiss, "args": (session, (level, text))}
-            st.button("Dismiss", key=f"dismiss-{index}", type="tertiary", **dismiss)
+            st.button("Dismiss", f"dismiss-{index}", type="tertiary", on_click=_dismiss, args=(session, (level, text)))
 
 
 def _dismiss(session: Session, message: tuple[str, str]) -> None:

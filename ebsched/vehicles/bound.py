@@ -122,7 +122,8 @@ class Relaxed:
         """The best day and its value, exactly; then good days among the trips left, again and again."""
         battery, left = self._network.battery, open_trips.copy()
         day, top = self._pricing.best_day(values, left)
-        days, value = [], top
+        days: list[Chain] = []
+        value = top
         while day and (value >= 1 or not days) and len(days) < MOST_DAYS:
             days.append(day)
             left[day] = False

@@ -100,7 +100,8 @@ def _arcs(network: Network, queues: list[Indices]) -> Iterator[Arcs]:
 
 def _graph(nodes: int, arcs: list[Arcs]) -> csr_array:
     """With two nodes to spare, for a source and a sink."""
-    tails, heads = (np.concatenate([group[end] for group in arcs] or [[]]).astype(np.int32) for end in (0, 1))
+    tails = np.concatenate([np.zeros(0, np.int64), *(group[0] for group in arcs)], dtype=np.int32)
+    heads = np.concatenate([np.zeros(0, np.int64), *(group[1] for group in arcs)], dtype=np.int32)
     capacities = np.repeat([group[2] for group in arcs], [len(group[0]) for group in arcs]).astype(np.int32)
     return csr_array((capacities, (tails, heads)), shape=(nodes + 2, nodes + 2))
 

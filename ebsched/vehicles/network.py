@@ -5,12 +5,12 @@ when asked for, in constant time, so nothing here grows with trips × trips.
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ebsched.jit import inner_kernel, lean_kernel
+from ebsched.jit import any_int, inner_kernel, lean_kernel
 from ebsched.problem import Problem
 from ebsched.scenario import Scenario
 from ebsched.timetable import whole_seconds
@@ -18,8 +18,7 @@ from ebsched.vehicles.battery import Battery, after_charge_kwh, battery_of, befo
 
 Chain = list[int]
 
-# Stands for the trip before a bus's first and after its last. For a plain int, numba would compile kernels twice.
-HOME = cast(int, np.int64(-1))
+HOME = any_int(-1)  # stands for the trip before a bus's first and after its last
 QUARTER_S = 900
 NO_LIMIT_S = 10**9
 

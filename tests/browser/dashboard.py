@@ -5,14 +5,14 @@ import shutil
 import socket
 import subprocess
 import sys
+import tempfile
 import time
 from contextlib import contextmanager
 from urllib.parse import urlsplit
 
-from ebsched.resources import APP_FOLDER
 from ebsched.ui.navigation import HOME, PAGES
 
-PATIENCE_MS = 240_000  # the first solve may have to compile
+PATIENCE_MS = 120_000  # the first solve may have to compile
 BUSY = "[class*=st-key-job-], [data-test-script-state=running], [data-stale=true], [data-testid=stSkeleton]"
 # Resolves, once the page has been idle for `quietMs`, to the milliseconds that passed before it was.
 _UNTIL_QUIET = """([busy, quietMs, patienceMs]) => new Promise((resolve, reject) => {
@@ -36,14 +36,16 @@ def launch_chromium(playwright):
 
 @contextmanager
 def serving(*arguments, environment=None, log=subprocess.DEVNULL):
-    """Run `ebsched app` on a free port, and yield its address once it listens."""
+    """Run `ebsched app`, or that of EBSCHED_COMMAND, on a free port, and yield its address once it listens."""
     with socket.socket() as probe:
         probe.bind(("localhost", 0))
         port = probe.getsockname()[1]
     own = {"STREAMLIT_SERVER_PORT": str(port), "STREAMLIT_SERVER_HEADLESS": "true", "EBSCHED_BASEMAP": "off"}
-    command = [sys.executable, "-m", "ebsched", "app", *map(str, arguments)]
+    installed = os.environ.get("EBSCHED_COMMAND")
+    command = [*([installed] if installed else [sys.executable, "-m", "ebsched"]), "app", *map(str, arguments)]
+    elsewhere = tempfile.TemporaryDirectory()  # the pages and the theme must not depend on the working folder
     server = subprocess.Popen(
-        command, cwd=APP_FOLDER, env=os.environ | own | (environment or {}), stdout=log, stderr=log
+        command, cwd=elsewhere.name, env=os.environ | own | (environment or {}), stdout=log, stderr=log
     )
     try:
         while not _listens(port):
@@ -54,6 +56,7 @@ def serving(*arguments, environment=None, log=subprocess.DEVNULL):
     finally:
         server.kill()
         server.wait()
+        elsewhere.cleanup()
 
 
 def _listens(port):

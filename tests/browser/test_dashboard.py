@@ -12,12 +12,15 @@ from tests.browser.dashboard import Dashboard, serving
 pytestmark = pytest.mark.browser
 
 SMALL_DEMO_LINE = "service.lines=120"
+THEMES_SIDEBAR = "rgb(243, 245, 248)"  # from .streamlit/config.toml
 DRAWING = ".js-plotly-plot .trace, [data-testid=stDeckGlJsonChart] canvas, [data-testid=stDataFrame] canvas"
 START_EMPTY = ("compare", "what_if", "export")  # until a button is pressed
 
 
 def test_an_uploaded_feed_is_solved_and_every_page_draws(app):
     app.open(query=SMALL_DEMO_LINE)
+    expect(app.answer).to_contain_text("Line 120")
+    expect(app.sidebar).to_have_css("background-color", THEMES_SIDEBAR)
     for label in ("Battery (kWh)", "Floor (%)", "Consumption (kWh/km)", "Charge rate (kW)", "Slice length (h)"):
         expect(app.sidebar.get_by_text(label)).to_be_in_viewport()
     expect(app.sidebar.get_by_role("button", name="Solve")).to_be_in_viewport(ratio=1)

@@ -56,7 +56,7 @@ def _differences(plan: Plan, timetable: Timetable) -> Iterator[str]:
         yield f'it lacks {len(missing):,} of the plan\'s {count(len(plan.trips), "trip")}, such as "{missing[0]}"'
     if extra := [trip_id for trip_id in theirs if trip_id not in plan.trips_by_id]:
         yield f'it runs {count(len(extra), "trip")} on these lines that the plan does not have, such as "{extra[0]}"'
-    stops = {}
+    stops: dict[tuple[str, str], str] = {}
     for trip in plan.trips:
         other = theirs[trip.id]
         if (trip.start_s, trip.end_s) != (other.start_s, other.end_s):

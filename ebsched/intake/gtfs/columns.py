@@ -129,7 +129,8 @@ def _by_arrow(lines: list[str], records: Records, positions: Mapping[str, int]) 
 
 def _arrow_codes(array: Any, name: str, coded: Callable[[str, Sequence[str]], np.ndarray]) -> np.ndarray:
     values = [value.decode("utf-8", KEEP_STRAY_BYTES) for value in array.dictionary.to_pylist()]
-    return coded(name, values)[np.from_dlpack(array.indices)]
+    indices: NDArray[Any] = np.from_dlpack(array.indices)
+    return coded(name, values)[indices]
 
 
 def _arrow_floats(array: Any) -> Floats:

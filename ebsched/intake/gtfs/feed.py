@@ -196,8 +196,10 @@ class GtfsFeed(Feed):
         self, asked: tuple[str, ...] | None, routes: list[int], date: datetime.date | None
     ) -> tuple[datetime.date, list[Notice]]:
         """The day asked for, else the feed's busiest weekday, or the lines' own if they do not run then."""
-        if day := date or (self.default_date in self._trips.by_day(routes) and self.default_date):
-            return day, []
+        if date:
+            return date, []
+        if self.default_date and self.default_date in self._trips.by_day(routes):
+            return self.default_date, []
         if not (day := self._busiest_day(routes)):
             raise InputError(self._explain_no_service(asked, routes, None))
         message = (

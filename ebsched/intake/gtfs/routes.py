@@ -32,7 +32,7 @@ class Route:
 
 def read_routes(table: Table, agencies: Table) -> tuple[list[Route], list[Notice]]:
     """In the order of their ids. A route's position in this list is its number."""
-    names = dict(sorted(agencies.rows("agency_id", "agency_name")))
+    names = {row[0]: row[1] for row in sorted(agencies.rows("agency_id", "agency_name"))}
     sole = next(iter(names.values())) if len(names) == 1 else ""
     rows = sorted(table.rows("route_id", "agency_id", "route_short_name", "route_long_name", "route_type"))
     rows = list({row[0]: row for row in rows if row[0]}.values())

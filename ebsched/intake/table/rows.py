@@ -3,7 +3,7 @@
 import datetime
 import statistics
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cache, partial
 from typing import Any
@@ -116,7 +116,7 @@ def _fields(
     row_number: int,
     cells: dict[str, object],
     texts: dict[str, str],
-    readers: dict[str, Callable[[object], Any]],
+    readers: Mapping[str, Callable[..., Any]],
     faults: list[_Fault],
 ) -> dict[str, Any] | None:
     fields: dict[str, Any] = {

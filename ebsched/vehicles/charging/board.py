@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ebsched.jit import kernel
+from ebsched.jit import any_int, kernel
 from ebsched.vehicles.battery import SLACK_KWH, Battery, charged_kwh, effort_kwh
 
 SLOT = np.dtype([(name, np.int64) for name in ("length_s", "chargers", "busy")])
@@ -74,10 +74,10 @@ def flip(board: Board, stay: int, slot: int) -> None:
         on_clock(slot, len(board.slots)),
     )
     entry = board.slots[row]
-    step = 1 - 2 * np.int64(board.held[stay, column])
+    step = 1 - 2 * any_int(board.held[stay, column])
     board.held[stay, column] = step > 0
     booking["held_s"] += step * entry["length_s"]
-    booking["charges"] += step * (1 - np.int64(board.held[stay, column - 1]) - np.int64(board.held[stay, column + 1]))
+    booking["charges"] += step * (1 - any_int(board.held[stay, column - 1]) - any_int(board.held[stay, column + 1]))
     board.accounts[booking["bus"]]["stale"] = 1
     if step > 0:
         board.holders[row, entry["busy"]] = stay
@@ -139,7 +139,7 @@ def lack_seconds(board: Board, bus: int, grown: int, more_s: int) -> tuple[int, 
 def settle(board: Board, bus: int, prices: Prices) -> int:
     """Bring the bus's account up to date, and return by how much its cost rose."""
     account = board.accounts[bus]
-    day_s, night_s = lack_seconds(board, bus, account["first"], np.int64(0))
+    day_s, night_s = lack_seconds(board, bus, account["first"], any_int(0))
     account["lack"] = cost = prices.day * day_s + prices.night * night_s
     for stay in range(account["first"], account["night"] + 1):
         charges = board.bookings[stay]["charges"]

@@ -11,7 +11,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ebsched.jit import kernel
+from ebsched.jit import any_int, kernel
 from ebsched.timetable import DAY_S
 from ebsched.vehicles.charging.board import Board, Prices, end_of, flip, holds, lack_seconds, on_clock, settle
 
@@ -60,7 +60,7 @@ def _edge_holder(board: Board, slot: int, step: int, favourite: int) -> int:
     busy, found = board.slots[row]["busy"], -1
     offset = _draw(busy) if busy > 1 else 0
     for charger in range(busy):
-        stay = np.int64(board.holders[row, on_clock(charger + offset, busy)])
+        stay = any_int(board.holders[row, on_clock(charger + offset, busy)])
         if not holds(board, stay, _own_number(board, stay, slot) - step):
             if stay == favourite:
                 return stay
@@ -110,11 +110,11 @@ def _opening(board: Board, stay: int, step: int) -> int:
 def _wanted_s(board: Board, stay: int, prices: Prices) -> int:
     """Charger time that would surely help the bus in this stay. For a first charge, just enough to begin it."""
     booking = board.bookings[stay]
-    day_s, night_s = lack_seconds(board, booking["bus"], stay, np.int64(0))
+    day_s, night_s = lack_seconds(board, booking["bus"], stay, any_int(0))
     night_counts = prices.night > 0
     if booking["charges"] == 0:
         return 1 if day_s + night_counts * night_s > 0 else 0
-    least_day_s, least_night_s = lack_seconds(board, booking["bus"], stay, np.int64(DAY_S))
+    least_day_s, least_night_s = lack_seconds(board, booking["bus"], stay, any_int(DAY_S))
     return max(day_s - least_day_s, night_counts * (night_s - least_night_s))
 
 
@@ -140,7 +140,7 @@ def _grow(board: Board, journal: Journal, stay: int, seed_slot: int, step: int, 
                 if not free:
                     victim = _edge_holder(board, slot, step, victim)
                     if victim < 0:
-                        victim = np.int64(board.holders[on_clock(slot, len(board.slots)), _draw(entry["busy"])])
+                        victim = any_int(board.holders[on_clock(slot, len(board.slots)), _draw(entry["busy"])])
                     _flip(board, journal, victim, _own_number(board, victim, slot))
                     evictions -= 1
                 _flip(board, journal, stay, slot)
@@ -162,7 +162,7 @@ def _feed(board: Board, journal: Journal, bus: int, prices: Prices) -> None:
         stay = other if board.bookings[stay]["charges"] == 0 else stay
     if end_of(board, stay) <= board.bookings[stay]["opens"]:
         return
-    step, chance = 2 * _draw(np.int64(2)) - 1, np.random.random()
+    step, chance = 2 * _draw(any_int(2)) - 1, np.random.random()
     if board.bookings[stay]["charges"] > 0 and chance < 0.6:
         slot = _held_slot(board, stay)
     else:

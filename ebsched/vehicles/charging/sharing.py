@@ -7,7 +7,7 @@ its battery has room, and out into the driving. Setup, taper and the policy are 
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
@@ -43,7 +43,7 @@ def share(stays: Stays, chargers: int, night: bool) -> Sharing:
     covered = (np.arange(len(covering)) + (closes - np.cumsum(closes - opens))[covering]) % len(edges_s)
 
     stay_nodes, interval_nodes = 2 + np.arange(count), 2 + count + np.arange(len(edges_s))
-    arcs = [
+    arcs: list[tuple[ArrayLike, ArrayLike, ArrayLike]] = [
         (SOURCE, interval_nodes, min(chargers, count) * interval_s),
         (interval_nodes[covered], stay_nodes[covering], interval_s[covered]),
         (np.where(np.roll(is_night, 1), SOURCE, stay_nodes - 1), stay_nodes, room_s),
