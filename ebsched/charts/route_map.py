@@ -49,9 +49,9 @@ def route_map(
     return pydeck.Deck(
         layers,
         initial_view_state=pydeck.ViewState(longitude=view.lon, latitude=view.lat, zoom=view.zoom),
-        map_provider="carto" if basemap else None,
-        map_style=None,  # follows the theme
         tooltip={"text": "{tip}"},
+        # Without a style Streamlit loads CARTO's for the theme, even where there is no provider.
+        **({"map_provider": "carto", "map_style": None} if basemap else {"map_provider": None}),
     )
 
 

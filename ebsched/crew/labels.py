@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ebsched.crew.rules import NONE, Floats, Integers, Limits, Records
-from ebsched.jit import any_int, kernel
+from ebsched.jit import any_int, inner_kernel, lean_kernel
 
 LABEL = np.dtype([("value", np.float64), ("rest_s", np.int64), ("row", np.int64), ("slot", np.int64)])
 STRETCH = np.dtype([("value", np.float64), ("before", np.int64)])
@@ -37,7 +37,7 @@ class Fronts(NamedTuple):
     sizes: Integers
 
 
-@kernel
+@lean_kernel
 def best_stretches(graph: Graph, worth: Floats, piece_cost: float, stretches: Records, useful_ends: Integers) -> None:
     """Fill stretches[a, k], the best from task a to task a + k, and list in useful_ends[a] each undominated k."""
     tasks, count, places = graph.tasks, len(graph.tasks), graph.first_reached.shape[1]
@@ -69,7 +69,7 @@ def best_stretches(graph: Graph, worth: Floats, piece_cost: float, stretches: Re
         useful_ends[first, listed] = NONE
 
 
-@kernel
+@inner_kernel
 def offer(fronts: Fronts, row: int, value: float, rest_s: int, from_row: int, from_slot: int) -> bool:
     """Keep the front undominated. Returns whether a full front had to lose a label, which is its least valuable."""
     labels, size, kept = fronts.labels, fronts.sizes[row], 0
@@ -90,7 +90,7 @@ def offer(fronts: Fronts, row: int, value: float, rest_s: int, from_row: int, fr
     return full
 
 
-@kernel
+@lean_kernel
 def best_duties(
     graph: Graph,
     piece_cost: float,

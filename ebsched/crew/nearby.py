@@ -6,7 +6,7 @@ import numpy as np
 
 from ebsched.crew.rota import roll
 from ebsched.crew.rules import NONE, Integers, Records
-from ebsched.jit import kernel
+from ebsched.jit import inner_kernel
 
 ZONE_RADII_S = (0, 600, 10**9)  # the same stop, the same part of town, anywhere
 _ZONE_STEP_S = 2**32  # keeps the zones apart in one sorted key
@@ -43,7 +43,7 @@ def nearby_of(spans: Records, items: Integers, zones: Integers, within_s: int) -
     return Nearby(items, starters.ravel(), ranges)
 
 
-@kernel
+@inner_kernel
 def pick_pair(nearby: Nearby, dice: Integers) -> tuple[int, int]:
     """An item and one that starts after it, the sooner the likelier; NONE if the zone drawn has none."""
     items, starters, ranges = nearby

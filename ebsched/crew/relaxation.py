@@ -13,7 +13,7 @@ import numpy as np
 from ebsched.crew.pricing import DutyPricer, listed, padded
 from ebsched.crew.rules import NONE, Floats, Integers
 from ebsched.crew.tasks import Roster, Workload
-from ebsched.jit import kernel
+from ebsched.jit import lean_kernel
 from ebsched.optimize.columns import whole
 from ebsched.progress import Run
 
@@ -62,7 +62,7 @@ def relax(
     return Relaxed(float(bound), float(shares.sum()), shares, listed(known))
 
 
-@kernel
+@lean_kernel
 def project(duties: Integers, used: Floats, steps: Floats, shares: Floats, held: Floats) -> None:
     """Lower the shares, each in proportion to its step, as little as leaves no duty with more than a driver.
 

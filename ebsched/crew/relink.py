@@ -9,9 +9,9 @@ import math
 import numpy as np
 
 from ebsched.crew.nearby import Nearby, pick_pair
-from ebsched.crew.rota import DEADHEAD_COST, DRAFTS, Rota, commit, draft, roll
+from ebsched.crew.rota import DEADHEAD_COST, Rota, commit, draft, roll
 from ebsched.crew.rules import NONE, Integers, Records
-from ebsched.jit import kernel
+from ebsched.jit import inner_kernel, lean_kernel
 from ebsched.vehicles.battery import SLACK_KWH, after_charge_kwh
 from ebsched.vehicles.network import HOME, Network, link_between
 
@@ -28,7 +28,7 @@ UNLIMITED = -1.0  # a charger is always free
 VISIT_S = 200  # a run to the depot and back must gain more than this much deadhead costs
 
 
-@kernel
+@lean_kernel
 def join(rota: Rota, network: Network, links: Records, before: int, after: int, visit: bool) -> int:
     """Link two trips, either of which may be HOME, and set their tasks to match. Returns the deadhead's seconds."""
     tasks, trips = rota.tasks, network.trips
@@ -54,7 +54,7 @@ def join(rota: Rota, network: Network, links: Records, before: int, after: int, 
     return deadhead_s
 
 
-@kernel
+@inner_kernel
 def battery_lasts(network: Network, links: Records, trip: int) -> bool:
     """Whether the bus that runs `trip` keeps its floor if it charges all it can at each of its visits."""
     battery, trips = network.battery, network.trips
@@ -75,7 +75,7 @@ def battery_lasts(network: Network, links: Records, trip: int) -> bool:
     return True
 
 
-@kernel
+@lean_kernel
 def relink_buses(
     rota: Rota, network: Network, links: Records, nearby: Nearby, moves: int, temperature: float, dice: Integers
 ) -> None:
@@ -84,8 +84,7 @@ def relink_buses(
     The drivers either keep their trips or stay with their buses. Every bus can run its day after every move, and
     a link that holds a booked charge stays as it is.
     """
-    seats, duties, count = rota.seats, rota.duties, len(links)
-    touched = np.empty(DRAFTS, np.int64)
+    seats, duties, touched, count = rota.seats, rota.duties, rota.drafted, len(links)
     for _ in range(moves):
         a, d = pick_pair(nearby, dice)
         if d == NONE:

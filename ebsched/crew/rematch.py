@@ -5,10 +5,10 @@ import math
 from ebsched.crew.nearby import Nearby, pick_pair
 from ebsched.crew.rota import DRIVER_COST, Rota, commit, draft, roll
 from ebsched.crew.rules import IMPOSSIBLE, NONE, Integers, between
-from ebsched.jit import any_int, kernel
+from ebsched.jit import any_int, inner_kernel, lean_kernel
 
 
-@kernel
+@inner_kernel
 def joins(rota: Rota, duty: int, cut: int, donor: int, begin: int) -> bool:
     """Whether one driver can get from the end of duty[:cut] to the start of donor[begin:]."""
     if cut == 0 or begin == rota.duties[donor].size:
@@ -17,13 +17,13 @@ def joins(rota: Rota, duty: int, cut: int, donor: int, begin: int) -> bool:
     return between(rota.tasks, rota.travel_s, rota.limits, before, after)[0] != IMPOSSIBLE
 
 
-@kernel
+@inner_kernel
 def driven_s(rota: Rota, duty: int, cut: int) -> int:
     """The driving in duty[:cut]."""
     return rota.seats[rota.members[duty, cut - 1]].driven_s if cut else 0
 
 
-@kernel
+@lean_kernel
 def rematch_duties(rota: Rota, nearby: Nearby, moves: int, temperature: float, dice: Integers) -> None:
     """Try `moves` exchanges of one[one_from:one_to] with two[two_from:two_to], and accept them as annealing does.
 

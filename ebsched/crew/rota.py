@@ -10,7 +10,7 @@ import numpy as np
 
 from ebsched.crew.rules import IMPOSSIBLE, NONE, Integers, Limits, Records, between
 from ebsched.crew.tasks import Roster, Workload
-from ebsched.jit import kernel
+from ebsched.jit import inner_kernel, lean_kernel
 
 DUTY = np.dtype(
     [
@@ -45,6 +45,7 @@ class Rota(NamedTuple):
     seats: Records  # of SEAT, for each task
     duties: Records  # of DUTY
     members: Integers  # duty × position
+    drafted: Integers  # room to note the duty that each draft row stands for
     travel_s: Integers
     limits: Limits
 
@@ -63,16 +64,16 @@ def rota_of(workload: Workload, seats: Records, roster: Roster) -> Rota:
     duties = np.zeros(len(members), DUTY)
     for row, duty in enumerate(roster, DRAFTS):
         members[row, : len(duty)], duties["size"][row], seats["duty"][list(duty)] = duty, len(duty), row
-    return Rota(workload.tasks, seats, duties, members, workload.travel_s, workload.limits)
+    return Rota(workload.tasks, seats, duties, members, np.zeros(DRAFTS, np.int64), workload.travel_s, workload.limits)
 
 
-@kernel
+@inner_kernel
 def draft(rota: Rota, row: int, duty: int, cut: int, donor: int, begin: int, end: int, resume: int) -> float:
     """Write duty[:cut] + donor[begin:end] + duty[resume:] into a draft row and return its cost, infinite if broken.
 
     Tasks that are no longer needed drop out, and a pull-in that nobody drives yet follows its trip.
     """
-    tasks, seats, duties, members, travel_s, limits = rota
+    tasks, seats, duties, members, _, travel_s, limits = rota
     size = work_s = stretch_s = driving_s = excess_s = pieces = 0
     last = NONE
     given = cut + end - begin
@@ -122,7 +123,7 @@ def draft(rota: Rota, row: int, duty: int, cut: int, donor: int, begin: int, end
     return cost
 
 
-@kernel
+@inner_kernel
 def commit(rota: Rota, row: int, duty: int) -> None:
     """Make a draft the duty."""
     seats, duties, members = rota.seats, rota.duties, rota.members
@@ -135,7 +136,7 @@ def commit(rota: Rota, row: int, duty: int) -> None:
         seats[task].duty, seats[task].position, seats[task].driven_s = duty, position, driven_s
 
 
-@kernel
+@lean_kernel
 def reprice(rota: Rota) -> None:
     """Bring the costs of the duties up to date, after prices or members were set from outside."""
     for duty in range(DRAFTS, len(rota.duties)):
@@ -144,7 +145,7 @@ def reprice(rota: Rota) -> None:
         commit(rota, row, duty)
 
 
-@kernel
+@inner_kernel
 def roll(dice: Integers) -> float:
     """A random share between 0 and 1, from a 64-bit congruential generator whose state is dice[0]."""
     dice[0] = dice[0] * 6364136223846793005 + 1442695040888963407

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ebsched.jit import kernel
+from ebsched.jit import inner_kernel, lean_kernel
 from ebsched.scenario import CrewRules
 from ebsched.timetable import whole_seconds
 
@@ -49,7 +49,7 @@ class Limits(NamedTuple):
         return min(self.work_s, self.spread_s, self.stretch_s)
 
 
-@kernel
+@inner_kernel
 def between(tasks: Records, travel_s: Integers, limits: Limits, before: int, after: int) -> tuple[int, bool]:
     """The work between two tasks of one duty (or IMPOSSIBLE), and whether the driver has a break there.
 
@@ -64,7 +64,7 @@ def between(tasks: Records, travel_s: Integers, limits: Limits, before: int, aft
     return IMPOSSIBLE, False
 
 
-@kernel
+@lean_kernel
 def cut_points(tasks: Records, travel_s: Integers, limits: Limits, order: Integers, opens: NDArray[np.bool_]) -> None:
     """Add to `opens` the places in `order` where a new duty must begin for every duty to keep the rules."""
     start_s = work_s = stretch_s = 0

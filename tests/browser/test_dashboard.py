@@ -83,7 +83,7 @@ def test_a_saved_plan_opens_in_another_tab(app, context, server):
     app.go("export")
     other = Dashboard(context, server).open(query="bus.battery_kwh=1")
     other.unfold("Saved work")
-    other.open_saved("plan.json", app.download("Download the plan"))
+    other.open_saved("plan.json", app.download("Plan"))
 
     expect(other.answer).to_have_text(answer, use_inner_text=True)
     expect(other.main.get_by_text("Opened from a file")).to_be_visible()

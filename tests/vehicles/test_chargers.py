@@ -18,9 +18,11 @@ from ebsched.vehicles.night import close_night
 from ebsched.vehicles.whole_day import whole_day_fleet
 from tests.builders import at, problem, random_timetable, timetable
 
+ONE_CHARGER = {"charging.chargers": 1, "crew.max_stretch_minutes": 360}
+
 
 def planned(table, settings, run=None, **options):
-    posed = problem(table, {"charging.chargers": 1} | settings)
+    posed = problem(table, ONE_CHARGER | settings)
     fleet = limited_fleet(posed, whole_day_fleet(posed, Run()), run or Run(), **options)
     assert bus_faults(posed, fleet.buses) == []
     return fleet
@@ -134,7 +136,7 @@ def test_tiny_days_against_brute_force():
     sizes = []
     for seed in range(10):
         table = crowded_day(seed)
-        posed = problem(table)
+        posed = problem(table, ONE_CHARGER)
         fewest = fewest_by_brute_force(posed)
         assert len(planned(table, {}).buses) == fewest, seed
         assert bounds.fewest_buses(network_of(posed), 1, 1, 99, "highs", Run()) <= fewest, seed
@@ -157,7 +159,7 @@ def test_random_days_keep_every_rule_by_day_and_by_night(seed):
         "operations.min_layover_minutes": draw.choice([0, 4]),
     }
     table = random_timetable(seed, 22, hours=draw.choice([10, 20]))
-    posed, fleet = problem(table, settings), planned(table, settings)
+    posed, fleet = problem(table, ONE_CHARGER | settings), planned(table, settings)
     closed = close_night(posed, fleet, Run())
     assert bus_faults(posed, closed.buses) == []
     assert fleet.lower_bound <= len(fleet.buses)

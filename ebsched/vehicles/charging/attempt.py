@@ -5,8 +5,8 @@ were scarce for its last answer, and a higher one elsewhere, until an answer can
 """
 
 import random
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -32,6 +32,7 @@ LOWER = 0.15  # the rate of a quarter-hour in which chargers were scarce falls b
 RAISE = 0.05  # and that of any other rises by this
 SHAPING_MOVES = 500  # and one for each trip
 LEAST_SHARE = 0.02
+BOARD_ROUNDS = 3  # a failure on the booking board takes as much patience as so many rounds
 DROPS = 3  # how often the calls that do not pay their detour are dropped, and the chargers shared anew
 
 
@@ -57,6 +58,7 @@ class Verdict(NamedTuple):
     short_kwh: float
     scarce: NDArray[np.bool_]  # by second from midnight
     booked: Booked | None = None
+    rounds: int = 1  # what it took to reach
 
 
 @dataclass
@@ -70,6 +72,7 @@ class Attempt:
     draw: random.Random
     shares: NDArray[np.float64]  # of the full rate, by quarter-hour
     least_short_kwh: float = np.inf
+    refused: dict[Hashable, Verdict] = field(default_factory=dict)  # on a small day the same stays come up often
 
     @classmethod
     def begin(cls, network: Network, chains: Sequence[Chain], chargers: int, night: bool, seed: int) -> "Attempt":
@@ -77,7 +80,7 @@ class Attempt:
 
     def grown(self, buses: int) -> "Attempt":
         chains = self.chains + [[] for _ in range(buses - len(self.chains))]
-        return replace(self, chains=chains, draw=random.Random(self.seed()), least_short_kwh=np.inf)
+        return replace(self, chains=chains, draw=random.Random(self.seed()), least_short_kwh=np.inf, refused={})
 
     def seed(self) -> int:
         return self.draw.getrandbits(31)
@@ -94,7 +97,7 @@ class Attempt:
             verdict = self.judge(gainful_calls(self.priced, self.chains), run)
             if verdict.booked:
                 return verdict.booked
-            idle += 1
+            idle += verdict.rounds
             if verdict.short_kwh < 0.9 * self.least_short_kwh:
                 self.least_short_kwh, idle = verdict.short_kwh, 0
             self.reprice(verdict.scarce)
@@ -136,7 +139,14 @@ class Attempt:
             lean = lean.without(losing)
         if sharing.short_kwh > 0:
             return Verdict(sharing.short_kwh, sharing.scarce)
-        return self._book(lean if _cuts_freely(self.network) else calls, run)
+        calls = lean if _cuts_freely(self.network) else calls
+        asked = tuple(sorted(calls.stays()[0].table[["arrive_s", "leave_s", "used_kwh"]].tolist()))
+        if asked in self.refused:
+            return self.refused[asked]
+        verdict = self._book(calls, run)
+        if not verdict.booked:
+            self.refused[asked] = verdict._replace(rounds=1)
+        return verdict
 
     def _book(self, calls: Calls, run: Run) -> Verdict:
         spans: list[list[Span]] = []
@@ -154,7 +164,7 @@ class Attempt:
             if calls.detour_kwh[losing].sum() < lack_s * stays.battery.rate_kwh_per_s / 2:
                 break
             calls, spans = calls.without(losing), bookings.spans()
-        return Verdict(lack_s * stays.battery.rate_kwh_per_s, scarce)
+        return Verdict(lack_s * stays.battery.rate_kwh_per_s, scarce, rounds=BOARD_ROUNDS)
 
 
 def _losing(calls: Calls, into: NDArray[np.int64], gained_kwh: NDArray[np.float64]) -> NDArray[np.int64]:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ebsched.jit import any_int, kernel
+from ebsched.jit import any_int, inner_kernel, lean_kernel
 from ebsched.vehicles.battery import SLACK_KWH, Battery, charged_kwh, effort_kwh
 
 SLOT = np.dtype([(name, np.int64) for name in ("length_s", "chargers", "busy")])
@@ -43,9 +43,9 @@ class Board(NamedTuple):
     battery: Battery
 
 
-@kernel
+@inner_kernel
 def on_clock(slot: int, slots: int) -> int:
-    """slot % slots, without the division: it is slow, and its check for zero keeps numba counting references."""
+    """slot % slots, without the division, which is slow."""
     while slot >= slots:
         slot -= slots
     while slot < 0:
@@ -53,19 +53,19 @@ def on_clock(slot: int, slots: int) -> int:
     return slot
 
 
-@kernel
+@inner_kernel
 def holds(board: Board, stay: int, slot: int) -> bool:
     return board.held[stay, 1 + slot - board.bookings[stay]["opens"]] == 1
 
 
-@kernel
+@inner_kernel
 def end_of(board: Board, stay: int) -> int:
     """The slot after a stay's last. A stay of over a day is cut to one, so that it cannot meet itself."""
     booking = board.bookings[stay]
     return min(booking["closes"], booking["opens"] + len(board.slots))
 
 
-@kernel
+@inner_kernel
 def flip(board: Board, stay: int, slot: int) -> None:
     """Take a slot that has a free charger, or give it back."""
     booking, column, row = (
@@ -89,7 +89,7 @@ def flip(board: Board, stay: int, slot: int) -> None:
     entry["busy"] += step
 
 
-@kernel
+@inner_kernel
 def too_brief_s(board: Board, stay: int) -> int:
     """What the stay's charges lack of the shortest charge allowed."""
     booking, least_s = board.bookings[stay], board.battery.min_charge_s
@@ -104,7 +104,7 @@ def too_brief_s(board: Board, stay: int) -> int:
     return lack_s
 
 
-@kernel
+@inner_kernel
 def lack_seconds(board: Board, bus: int, grown: int, more_s: int) -> tuple[int, int]:
     """What the bus lacks by day and by night, if stay `grown` held its charger `more_s` longer.
 
@@ -135,7 +135,7 @@ def lack_seconds(board: Board, bus: int, grown: int, more_s: int) -> tuple[int, 
     return day_s + rules_s, math.ceil(max(0.0, night_kwh - 2 * SLACK_KWH) / rate)
 
 
-@kernel
+@inner_kernel
 def settle(board: Board, bus: int, prices: Prices) -> int:
     """Bring the bus's account up to date, and return by how much its cost rose."""
     account = board.accounts[bus]
@@ -149,7 +149,7 @@ def settle(board: Board, bus: int, prices: Prices) -> int:
     return rise
 
 
-@kernel
+@lean_kernel
 def take_slots(board: Board, stay: int, first: int, end: int) -> None:
     """Take those slots from `first` up to `end` that have a free charger."""
     for slot in range(first, min(end, end_of(board, stay))):

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ebsched.jit import kernel
+from ebsched.jit import lean_kernel
 from ebsched.timetable import DAY_S
 from ebsched.vehicles.charging.stays import STAY, Stays
 from ebsched.vehicles.moves import Days, days_of
@@ -73,7 +73,7 @@ def cheapest_calls(network: Network, chains: Sequence[Chain]) -> Calls:
     return replace(calls, via_depot=chosen | (calls.via_depot & (calls.crew_s[:, 1] == 0)))
 
 
-@kernel
+@lean_kernel
 def _choose(
     network: Network,
     weights: Weights,

@@ -11,7 +11,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ebsched.jit import any_int, kernel
+from ebsched.jit import any_int, inner_kernel, lean_kernel
 from ebsched.timetable import DAY_S
 from ebsched.vehicles.charging.board import Board, Prices, end_of, flip, holds, lack_seconds, on_clock, settle
 
@@ -28,32 +28,32 @@ def new_journal(board: Board) -> Journal:
     return np.zeros((1 + (3 + 3 * LONGEST_CHAIN) * len(board.slots), 2), np.int64)
 
 
-@kernel
+@inner_kernel
 def _draw(count: int) -> int:
     return int(np.random.random() * count)
 
 
-@kernel
+@inner_kernel
 def _flip(board: Board, journal: Journal, stay: int, slot: int) -> None:
     flip(board, stay, slot)
     journal[0, 0] += 1
     journal[journal[0, 0], 0], journal[journal[0, 0], 1] = stay, slot
 
 
-@kernel
+@inner_kernel
 def _is_free(board: Board, slot: int) -> bool:
     entry = board.slots[on_clock(slot, len(board.slots))]
     return entry["busy"] < entry["chargers"]
 
 
-@kernel
+@inner_kernel
 def _own_number(board: Board, stay: int, slot: int) -> int:
     """The slot at the same time on the clock, on the day on which the stay has it."""
     opens = board.bookings[stay]["opens"]
     return opens + on_clock(slot - opens, len(board.slots))
 
 
-@kernel
+@inner_kernel
 def _edge_holder(board: Board, slot: int, step: int, favourite: int) -> int:
     """A stay whose charge begins in this slot, seen in the direction `step`, so that it is cut but not split; or -1."""
     row = on_clock(slot, len(board.slots))
@@ -68,7 +68,7 @@ def _edge_holder(board: Board, slot: int, step: int, favourite: int) -> int:
     return found
 
 
-@kernel
+@inner_kernel
 def _held_slot(board: Board, stay: int) -> int:
     """A random slot of a stay that holds some."""
     opens = board.bookings[stay]["opens"]
@@ -79,7 +79,7 @@ def _held_slot(board: Board, stay: int) -> int:
     return opens + offset
 
 
-@kernel
+@inner_kernel
 def _drop_charge(board: Board, journal: Journal, stay: int) -> None:
     slot = _held_slot(board, stay)
     while holds(board, stay, slot - 1):
@@ -89,7 +89,7 @@ def _drop_charge(board: Board, journal: Journal, stay: int) -> None:
         slot += 1
 
 
-@kernel
+@inner_kernel
 def _opening(board: Board, stay: int, step: int) -> int:
     """Where to begin a new charge that grows in the direction `step`: flush with another, or with the stay's end."""
     opens, end = board.bookings[stay]["opens"], end_of(board, stay)
@@ -106,7 +106,7 @@ def _opening(board: Board, stay: int, step: int) -> int:
     return slot
 
 
-@kernel
+@inner_kernel
 def _wanted_s(board: Board, stay: int, prices: Prices) -> int:
     """Charger time that would surely help the bus in this stay. For a first charge, just enough to begin it."""
     booking = board.bookings[stay]
@@ -118,7 +118,7 @@ def _wanted_s(board: Board, stay: int, prices: Prices) -> int:
     return max(day_s - least_day_s, night_counts * (night_s - least_night_s))
 
 
-@kernel
+@inner_kernel
 def _grow(board: Board, journal: Journal, stay: int, seed_slot: int, step: int, prices: Prices) -> None:
     """Lengthen the charge at `seed_slot` while that helps its bus: both ways into free time, then into others'."""
     opens, end = board.bookings[stay]["opens"], end_of(board, stay)
@@ -148,7 +148,7 @@ def _grow(board: Board, journal: Journal, stay: int, seed_slot: int, step: int, 
         step = -step
 
 
-@kernel
+@inner_kernel
 def _feed(board: Board, journal: Journal, bus: int, prices: Prices) -> None:
     """Give a bus more charger time in one of its stays: mostly a longer charge, else a moved or a further one."""
     account = board.accounts[bus]
@@ -172,7 +172,7 @@ def _feed(board: Board, journal: Journal, bus: int, prices: Prices) -> None:
     _grow(board, journal, stay, slot, step, prices)
 
 
-@kernel
+@inner_kernel
 def _trade_pull_outs(board: Board, journal: Journal, stay: int, other: int) -> None:
     """Two nights exchange their ends, and give up what they hold beyond the new ones."""
     first, second = board.bookings[stay], board.bookings[other]
@@ -185,7 +185,7 @@ def _trade_pull_outs(board: Board, journal: Journal, stay: int, other: int) -> N
     first["closes"], second["closes"] = second["closes"], first["closes"]
 
 
-@kernel
+@inner_kernel
 def _settle_touched(board: Board, journal: Journal, prices: Prices) -> tuple[int, int]:
     """The rise in cost since the last call, and a random bus that the move has left worse off (or -1)."""
     rise, worse, seen = 0, -1, 0
@@ -200,7 +200,7 @@ def _settle_touched(board: Board, journal: Journal, prices: Prices) -> tuple[int
     return rise, worse
 
 
-@kernel
+@inner_kernel
 def _close_move(board: Board, journal: Journal, keep: bool) -> None:
     for row in range(journal[0, 0], 0, -1):
         account = board.accounts[board.bookings[journal[row, 0]]["bus"]]
@@ -212,7 +212,7 @@ def _close_move(board: Board, journal: Journal, keep: bool) -> None:
     journal[0, 0] = 0
 
 
-@kernel
+@lean_kernel
 def improve(board: Board, journal: Journal, prices: Prices, heat: float, moves: int, seed: int, tidy: bool) -> int:
     """Try `moves` chains, keeping those that cost no more than about `heat`, and return the priced lack that is left.
 

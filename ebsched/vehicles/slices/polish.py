@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from ebsched.jit import kernel
+from ebsched.jit import inner_kernel, lean_kernel
 from ebsched.vehicles.assignment import FORBIDDEN
 from ebsched.vehicles.battery import SLACK_KWH
 from ebsched.vehicles.moves import Cut, Days, chains_in, cut_days, days_of, rematch, room_for_cut
@@ -35,7 +35,7 @@ def most_charge_kwh(network: Network, chains: Sequence[Chain]) -> NDArray[np.flo
     return have_kwh
 
 
-@kernel
+@inner_kernel
 def _sweep(network: Network, days: Days, trip: int, have_kwh: NDArray[np.float64]) -> None:
     while trip != HOME:
         before = days.preceding[trip]
@@ -44,7 +44,7 @@ def _sweep(network: Network, days: Days, trip: int, have_kwh: NDArray[np.float64
         trip = days.following[trip]
 
 
-@kernel
+@inner_kernel
 def _end_cost(network: Network, objective: Objective, days: Days, last: int, trip: int, soc_kwh: float) -> float:
     """The last three terms of a bus that goes on from `last` to `trip` and those after it; inf if it cannot."""
     battery = network.battery
@@ -59,7 +59,7 @@ def _end_cost(network: Network, objective: Objective, days: Days, last: int, tri
         last, trip = trip, days.following[trip]
 
 
-@kernel
+@inner_kernel
 def _price_joins(
     network: Network, objective: Objective, days: Days, have_kwh: NDArray[np.float64], cut: Cut, noise: float
 ) -> None:
@@ -83,7 +83,7 @@ def _price_joins(
             cut.cost[row, column] = cost if cost < np.inf else FORBIDDEN
 
 
-@kernel
+@lean_kernel
 def _search(
     network: Network, objective: Objective, days: Days, have_kwh: NDArray[np.float64], cut: Cut, moves: int, seed: int
 ) -> None:

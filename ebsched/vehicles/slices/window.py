@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ebsched.jit import kernel
+from ebsched.jit import lean_kernel
 from ebsched.scenario import Scenario
 from ebsched.vehicles.battery import SLACK_KWH, effort_kwh
 from ebsched.vehicles.network import TRIP, Chain, Network
@@ -109,7 +109,7 @@ def _objective(scenario: Scenario, network: Network, zero_s: int, trips: int) ->
     return Objective(float(np.floor(trips * most_for_a_bus) + 1), p1, p2, p3, zero_s)
 
 
-@kernel
+@lean_kernel
 def end_terms(network: Network, objective: Objective, last: int, soc_kwh: float) -> tuple[float, float]:
     """Equation 1's last three terms for a bus with this charge after trip `last`: without a charge, and with one.
 
