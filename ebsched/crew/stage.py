@@ -25,9 +25,8 @@ LONG = Effort(rounds=200, moves=50)
 TIDY = Effort(rounds=15, moves=60)
 LINE_TASKS = 520  # up to so many tasks are solved as one group
 PRICED_TASKS = 900  # and up to so many get their bound from column generation
-ATTEMPT_TASKS = 450  # a line gets one attempt for each time that its tasks fit in here
-FEWEST_ATTEMPTS, MOST_ATTEMPTS = 2, 6
-SWEEPS = 1.0
+DIVE_TASKS = 520  # a line gets one dive for each time that its tasks fit in here
+FEWEST_FLEETS, MOST_FLEETS = 3, 5
 
 
 def quick_staffing(problem: Problem, fleet: Fleet, run: Run) -> Staffing:
@@ -60,27 +59,26 @@ class _Search:
             on_staffing(_staffing(first))
 
     def staff_line(self, run: Run) -> None:
-        """From each of several equally small fleets: re-link, bound, and dive where the bound leaves room."""
-        attempts = min(max(ATTEMPT_TASKS // len(self.first.workload), FEWEST_ATTEMPTS), MOST_ATTEMPTS)
-        for attempt in range(attempts):
-            if run.should_stop():
+        """Re-link several equally small fleets. Bound the best of them, and dive where the bound leaves room."""
+        dives = min(max(DIVE_TASKS // len(self.first.workload), 1), MOST_FLEETS)
+        fleets = max(dives, FEWEST_FLEETS)
+        covers = [self._relinked(number, _share(run.part(0, 0.4), number, fleets)) for number in range(fleets)]
+        for number, cover in enumerate(sorted(covers, key=lambda cover: cover.rank)[:dives]):
+            part = _share(run.part(0.4, 1), number, dives)
+            if part.should_stop():
                 return
-            part, seed = run.part(attempt / attempts, (attempt + 1) / attempts), self.seed + 1 + attempt
-            cover = self._variant(attempt, part) if attempt else self.first
-            cover = self._squeezed(cover, SQUEEZE, seed, part.part(0, 0.35))
-            cover = self._tidied(cover, seed, part.part(0.35, 0.4))
-            part.report(0.4, "Working out how few drivers could do")
+            part.report(0, "Working out how few drivers could do")
             cover, relaxed = bounded(self.problem, cover, part)
             self._keep(cover)
             if relaxed and cover.bound < len(self.best.roster):
-                part.report(0.6, "Re-cutting the duties")
+                part.report(0.4, "Re-cutting the duties")
                 cover = replace(cover, roster=dived(cover.workload, cover.roster, relaxed, self.engine, part))
-                self._keep(cover.annealed(_tidying(part.part(0.95, 1)), seed))
+                self._keep(cover.annealed(_tidying(part.part(0.95, 1)), self.seed))
 
     def staff_network(self, run: Run) -> None:
         """Re-link the whole network, then re-solve groups of related duties."""
         self._keep(self._squeezed(self.best, LONG, self.seed + 1, run.part(0, 0.45)))
-        groups = int(SWEEPS * len(self.best.workload) / GROUP_TASKS)
+        groups = len(self.best.workload) // GROUP_TASKS
         self._keep(regrouped(self.best, groups, self.engine, self.seed, run.part(0.45, 0.85)))
         self._keep(self._tidied(self.best, self.seed, run.part(0.85, 0.9)))
         run.report(0.9, "Working out how few drivers could do")
@@ -92,9 +90,14 @@ class _Search:
     def _keep(self, cover: Cover) -> None:
         if self.on_staffing and len(cover.roster) < len(self.best.roster):
             self.on_staffing(_staffing(cover))
-        if self.best is self.first and len(cover.roster) <= len(self.best.roster):
-            self.best = cover
-        self.best = self.best.or_better(cover)
+        self.best = cover.or_better(self.best)  # on a tie the later, which may have gained its bound
+
+    def _relinked(self, number: int, run: Run) -> Cover:
+        seed = self.seed + 1 + number
+        cover = self._variant(number, run) if number and not run.should_stop() else self.first
+        cover = self._tidied(self._squeezed(cover, SQUEEZE, seed, run.part(0, 0.9)), seed, run.part(0.9, 1))
+        self._keep(cover)
+        return cover
 
     def _variant(self, number: int, run: Run) -> Cover:
         """Other blocks to start from, unless slices or booked chargers fix them."""
@@ -121,6 +124,10 @@ class _Search:
             return cover
         linked = None if cover.fleet.slices else relinked(self.problem, cover, schedule, seed, run)
         return cover.or_better(linked or cover.annealed(schedule, seed))
+
+
+def _share(run: Run, number: int, parts: int) -> Run:
+    return run.part(number / parts, (number + 1) / parts)
 
 
 def _tidying(run: Run) -> Schedule:
