@@ -21,9 +21,7 @@ from ebsched.vehicles.chargers import rebooked
 from ebsched.vehicles.fleet import Fleet
 from ebsched.vehicles.legs import buses_of, chains_of, visits_of
 from ebsched.vehicles.network import HOME, Chain, Network, network_of
-from ebsched.vehicles.night import close_night
-
-NIGHT_SLACK_KWH = 0.01
+from ebsched.vehicles.night import refills_as_well
 
 
 def relinked(problem: Problem, cover: Cover, schedule: Schedule, seed: int, run: Run) -> Cover | None:
@@ -42,12 +40,6 @@ def relinked(problem: Problem, cover: Cover, schedule: Schedule, seed: int, run:
     driver = found.driver[_slots_of(problem, buses, workload)]
     driver[driver == NONE] = driver.max() + 1
     return Cover(fleet, workload, workable_roster(workload, driver))
-
-
-def refills_as_well(problem: Problem, fleet: Fleet, other: Fleet, run: Run) -> bool:
-    """Whether the night leaves `fleet` no further short of full than it leaves `other`."""
-    short_kwh = close_night(problem, fleet, run).night_shortfall_kwh
-    return short_kwh == 0 or short_kwh <= close_night(problem, other, run).night_shortfall_kwh + NIGHT_SLACK_KWH
 
 
 def _linked_rota(problem: Problem, network: Network, cover: Cover) -> tuple[Rota, Records]:

@@ -7,7 +7,7 @@ from functools import partial
 from ebsched.crew.bounds import simple_bound
 from ebsched.crew.cover import Cover, Schedule
 from ebsched.crew.groups import GROUP_TASKS, bounded, dived, regrouped
-from ebsched.crew.linked import refills_as_well, relinked
+from ebsched.crew.linked import relinked
 from ebsched.crew.search import Annealer, Effort
 from ebsched.crew.shifts import shift_bound
 from ebsched.crew.staffing import Staffing
@@ -17,6 +17,7 @@ from ebsched.optimize.columns import whole
 from ebsched.problem import Problem
 from ebsched.progress import Run
 from ebsched.vehicles.fleet import Fleet
+from ebsched.vehicles.night import refills_as_well
 from ebsched.vehicles.whole_day import reshaped_fleet
 
 QUICK = Effort(rounds=30, moves=25)

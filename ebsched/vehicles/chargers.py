@@ -102,7 +102,7 @@ class _Search:
             if self.found:
                 self.found[0].night = True  # shaping shall not give that up
             return
-        if bounds.fewest_chargers(self.network, len(buses), self.limit + 1, self.engine, self.run) > self.limit:
+        if not bounds.pool_lasts(self.network, len(buses), self.limit, night=True):
             return
         self.run.report(0.7, "Looking for blocks that the night can refill")
         chains = chains_of(self.problem, buses)

@@ -11,6 +11,7 @@ from ebsched.vehicles.charging.replay import shortfall_kwh, without_night
 from ebsched.vehicles.fleet import Fleet
 
 SHORTFALL = "night-shortfall"  # the notice's kind
+SAME_KWH = 1.0  # two shortfalls this near each other are as good
 
 
 def open_night(fleet: Fleet) -> Fleet:
@@ -42,6 +43,20 @@ def close_night(problem: Problem, fleet: Fleet, run: Run) -> Fleet:
     enough = refilled[0] if refilled else None
     notices = (*fleet.notices, _warning(missing_kwh, limit, enough))
     return replace(fleet, buses=buses, night_shortfall_kwh=missing_kwh, chargers_for_night=enough, notices=notices)
+
+
+def refills_as_well(problem: Problem, fleet: Fleet, other: Fleet, run: Run) -> bool:
+    """Whether the night leaves `fleet` no further short of full than `other`. Both have their night open."""
+    if not problem.scenario.bus.electric:
+        return True
+    chargers = problem.scenario.charging.charger_limit or len(fleet.buses)
+    ours, theirs = Blocks(problem, fleet.buses), Blocks(problem, other.buses)
+    if shortfall_kwh(ours.battery, ours.queued_on(chargers)) == 0:
+        return True
+    if (lack_kwh := theirs.night_lacks_kwh(chargers)) > theirs.hope_kwh:  # far short, so the estimates will do
+        return ours.night_lacks_kwh(chargers) <= lack_kwh + SAME_KWH
+    short_kwh = close_night(problem, fleet, run).night_shortfall_kwh
+    return short_kwh == 0 or short_kwh <= close_night(problem, other, run).night_shortfall_kwh + SAME_KWH
 
 
 def day_is_fixed(problem: Problem, fleet: Fleet) -> bool:

@@ -106,7 +106,7 @@ class _Flows:
     def least(self, objective: Expression, run: Run) -> int:
         """The LP's value rounded up, or 0 if it has none."""
         self.model.minimise(objective)
-        solution = self.model.solve(run)
+        solution = self.model.solve(run, interior_point=True)
         return math.ceil(solution.objective - TOLERANCE) if solution.optimal else 0
 
     def _terminals(self, network: Network) -> None:

@@ -76,7 +76,7 @@ class Blocks:
         if bookings.cover_day(run, self.patience):
             return queued
         lacks_kwh = self.night_lacks_kwh(chargers)
-        goal_s = NEAR * lacks_kwh / self.battery.rate_kwh_per_s if lacks_kwh > self._hope_kwh else 0
+        goal_s = NEAR * lacks_kwh / self.battery.rate_kwh_per_s if lacks_kwh > self.hope_kwh else 0
         bookings.cover_night(run, self.patience, goal_s)
         bookings.tidy(run, night=True, rounds=self.patience)
         searched = self._with_nights(bookings.spans()) if self.day_is_fixed else self._replayed(bookings)
@@ -95,7 +95,7 @@ class Blocks:
             if (best := self._refilled_on(most, run)) is None:
                 return None
         low = least + bisect_left(
-            range(least, most), True, key=lambda tried: self.night_lacks_kwh(tried) <= self._hope_kwh
+            range(least, most), True, key=lambda tried: self.night_lacks_kwh(tried) <= self.hope_kwh
         )
         step = 0  # the answer is mostly at the flow's, so look there first
         while low < most and not run.should_stop():
@@ -128,7 +128,7 @@ class Blocks:
         return tuple(with_charges(self.problem, bus, spans) for bus, spans in booked)
 
     @property
-    def _hope_kwh(self) -> float:
+    def hope_kwh(self) -> float:
         return HOPE * (self.battery.full_kwh - self.battery.floor_kwh)
 
     @property
