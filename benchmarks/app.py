@@ -55,7 +55,7 @@ def measure_large_plan(case: Case) -> dict[str, float]:
         cancel.hover()
         started = time.perf_counter()
         cancel.click()
-        app.main.get_by_text("Cancelled: best plan so far").wait_for()
+        app.main.get_by_text("Cancelled: best plan so far").first.wait_for()
         seconds = {"cancel_s": time.perf_counter() - started}
         app.settle(3000)  # the solver winds down
         seconds["buses"] = app.figure("Buses")

@@ -14,11 +14,13 @@ from ebsched.ui.text import plain
 
 IN_VIEW = ("bus.battery_kwh", "bus.min_soc_percent", "bus.kwh_per_km", "charging.power_kw", "solver.slice_hours")
 FOLDS = {
+    "depot": ("Depot", "warehouse"),
     "charging": ("Chargers and charging", "ev_station"),
     "bus": ("Bus", "directions_bus"),
     "operations": ("Deadheads and layover", "route"),
     "crew": ("Crew", "badge"),
     "solver": ("Solver", "function"),
+    "saved": ("Saved work", "folder_open"),
 }
 _WIDER_LEFT = (56, 44)
 _FIRST = ("charging.chargers", "charging.grid_kw")
@@ -39,15 +41,23 @@ def draw(session: Session) -> None:
             about = "\n".join(f"{preset.name}: {preset.help}" for preset in presets.METHODS)
             _preset(session, "Method", presets.METHODS, about, "Your own")
         st.space("xxsmall")
-        with st.expander("Depot", icon=":material/warehouse:", key="fold-depot"):
-            depot_picker.draw(session)
-        for section, (title, icon) in FOLDS.items():
-            with st.expander(title, icon=f":material/{icon}:", key=f"fold-{section}"), st.container(gap="xsmall"):
-                keys = [key for key, setting in SETTINGS.items() if setting.section == section and key not in IN_VIEW]
-                _rows(session, sorted(keys, key=lambda key: key not in _FIRST))
-        with st.expander("Saved work", icon=":material/folder_open:", key="fold-saved"):
-            saved_work.draw(session)
+        for name, (title, icon) in FOLDS.items():
+            fold = st.expander(title, icon=f":material/{icon}:", key=f"fold-{name}", on_change="rerun")
+            if fold.open:  # the folded widgets would take as long to draw as the page
+                with fold:
+                    _unfolded(session, name)
         _solve_bar(session)
+
+
+def _unfolded(session: Session, name: str) -> None:
+    if name == "depot":
+        depot_picker.draw(session)
+    elif name == "saved":
+        saved_work.draw(session)
+    else:
+        keys = [key for key, setting in SETTINGS.items() if setting.section == name and key not in IN_VIEW]
+        with st.container(gap="xsmall"):
+            _rows(session, sorted(keys, key=lambda key: key not in _FIRST))
 
 
 def _has_effect(session: Session, key: str) -> bool:

@@ -6,6 +6,7 @@ from streamlit.testing.v1 import AppTest
 
 from ebsched.resources import APP_FOLDER
 from ebsched.ui.navigation import script
+from ebsched.ui.sidebar import FOLDS
 
 PATIENCE_S = 240  # the first solve may have to compile
 SMALL_DEMO_LINE = {"service.lines": "120"}
@@ -33,6 +34,8 @@ class Tab:
         return re.sub(r"\\(.)|\u2060", r"\1", said)
 
     def run(self):
+        for fold in FOLDS:
+            self.app.session_state[f"fold-{fold}"] = True
         self.app.run()
         assert not self.app.exception, self.app.exception[0].stack_trace
         return self

@@ -10,6 +10,8 @@ import time
 from contextlib import contextmanager
 from urllib.parse import urlsplit
 
+from playwright.sync_api import TimeoutError as WaitError
+
 from ebsched.ui.navigation import HOME, PAGES
 
 PATIENCE_MS = 120_000  # the first solve may have to compile
@@ -110,6 +112,7 @@ class Dashboard:
 
     def unfold(self, title):
         self.sidebar.locator("summary").filter(has=self.page.get_by_text(title, exact=True)).click()
+        self.settle()
 
     def type(self, label, text, within=None):
         field = (within or self.sidebar).locator(f'input[aria-label="{label}"]')
@@ -119,9 +122,16 @@ class Dashboard:
 
     def choose(self, label, option, within=None):
         field = (within or self.sidebar).get_by_role("combobox", name=label).first
-        field.click()
-        field.fill(option)
-        self.page.get_by_role("option", name=option).first.click()
+        for tries_left in reversed(range(10)):  # a redraw closes the list
+            field.click()
+            field.fill("")
+            field.fill(option)
+            try:
+                self.page.get_by_role("option", name=option).first.click(timeout=5000)
+                break
+            except WaitError:
+                if not tries_left:
+                    raise
         self.settle()
 
     def upload(self, name, content):

@@ -86,7 +86,7 @@ def test_a_saved_plan_opens_in_another_tab(app, context, server):
     other.open_saved("plan.json", app.download("Plan"))
 
     expect(other.answer).to_have_text(answer, use_inner_text=True)
-    expect(other.main.get_by_text("Opened from a file")).to_be_visible()
+    expect(other.main.get_by_text("Opened from a file").first).to_be_visible()
     other.page.close()
 
 

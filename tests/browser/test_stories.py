@@ -53,7 +53,7 @@ def test_a_lecturer_shows_what_slices_cost_and_what_relief_at_the_charger_saves(
     app.choose("Method", "As published")
     app.solve()
     assert app.figure("Buses") > whole_day
-    expect(app.main.get_by_text(f"above the lower bound of {whole_day}")).to_be_visible()
+    expect(app.main.get_by_text(f"above the lower bound of {whole_day}").first).to_be_visible()
     expect(app.main.get_by_role("heading", name="Slice by slice")).to_be_visible()
     app.go("vehicles")
     expect(app.main.get_by_text("Slice boundary")).to_be_visible()
