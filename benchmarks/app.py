@@ -50,7 +50,7 @@ def measure_large_plan(case: Case) -> dict[str, float]:
     """Cancel a network's solve, then time every page and some controls with that plan. "buses" is its size."""
     with _tab() as app, serving(*filter(None, [case.timetable])) as app.url:
         app.open(query=to_query(Scenario().changed(case.settings), None), wait=False)
-        app.answer.wait_for()
+        app.main.locator(".js-plotly-plot .trace").first.wait_for()
         cancel = app.main.get_by_role("button", name="Cancel")
         cancel.hover()
         started = time.perf_counter()

@@ -1,5 +1,6 @@
 """The `ebsched` command. Each subcommand imports its heavy parts when it runs, so that --help is quick."""
 
+import gc
 import os
 import sys
 
@@ -34,6 +35,7 @@ def _options(version: Version = False) -> None:
 
 
 def main() -> None:
+    gc.set_threshold(50_000)  # imports and large plans make many objects that last, and little garbage
     try:
         command(prog_name="ebsched")
     except EbschedError as error:

@@ -18,7 +18,6 @@ from ebsched.problem import Problem
 from ebsched.progress import Run
 from ebsched.vehicles.battery import Battery
 from ebsched.vehicles.chargers import rebooked
-from ebsched.vehicles.fleet import Fleet
 from ebsched.vehicles.legs import buses_of, chains_of, visits_of
 from ebsched.vehicles.network import HOME, Chain, Network, network_of
 from ebsched.vehicles.night import refills_as_well

@@ -11,7 +11,7 @@ from ebsched.timetable import Notice, Place
 DEMO_FOLDER = ASSETS_FOLDER / "demo"
 DEMO_NAME = "Athens demo (illustrative)"
 DEMO_DEPOT = Place(name="Depot", lat=37.9805, lon=23.7039)
-DEMO_LINE = "550"
+DEMO_LINE = "122"
 
 _WEEKDAY = datetime.date(2026, 3, 2)
 _SATURDAY = datetime.date(2026, 3, 7)

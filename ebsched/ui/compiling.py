@@ -1,14 +1,10 @@
-"""Getting the solvers ready while the server starts, and telling whether numba is at work."""
+"""The very first run: telling whether numba is at work, and giving it the second core."""
 
-import logging
-import threading
-from dataclasses import replace
+import subprocess
+import sys
 from functools import cache
 from typing import Any
 
-WARM_UP_TRIPS = 40
-
-_log = logging.getLogger(__name__)
 _compiles: list[None] = []  # one entry for each that is under way; they nest
 
 
@@ -23,8 +19,10 @@ def watch() -> None:
     from numba.core import event
 
     class Listener(event.Listener):
-        def on_start(self, _: Any) -> None:
+        def on_start(self, started: Any) -> None:
             _compiles.append(None)
+            if started.data["dispatcher"].py_func.__module__ == "ebsched.vehicles.repair":
+                _compile_ahead()
 
         def on_end(self, _: Any) -> None:
             del _compiles[-1:]
@@ -32,19 +30,8 @@ def watch() -> None:
     event.register("numba:compile", Listener())
 
 
-def warm_up() -> None:
-    """Load or compile the solvers in the background, by solving a few of the demo's trips."""
-    threading.Thread(target=_solve_a_few_trips, name="ebsched-warm-up", daemon=True).start()
-
-
-def _solve_a_few_trips() -> None:
-    try:
-        from ebsched.intake import open_feed
-        from ebsched.intake.demo import DEMO_LINE
-        from ebsched.pipeline import solve
-
-        watch()
-        timetable = open_feed().timetable([DEMO_LINE])
-        solve(replace(timetable, trips=timetable.trips[:: len(timetable.trips) // WARM_UP_TRIPS]))
-    except Exception:  # the first real solve meets the same fault, and shows it
-        _log.debug("Warming up failed", exc_info=True)
+@cache
+def _compile_ahead() -> "subprocess.Popen[bytes]":
+    """A process compiles one kernel at a time. So another starts on the later ones, and leaves them in the cache."""
+    quiet = subprocess.DEVNULL  # if it fails, this process compiles them too
+    return subprocess.Popen([sys.executable, "-P", "-m", "ebsched.precompile"], stdin=quiet, stdout=quiet, stderr=quiet)

@@ -6,9 +6,11 @@ import secrets
 import threading
 from collections import OrderedDict
 from collections.abc import Callable
+from contextlib import suppress
 from typing import NamedTuple
 
 from ebsched import intake
+from ebsched.errors import EbschedError
 from ebsched.intake import Feed
 from ebsched.progress import Run
 from ebsched.ui import jobs, service, solving
@@ -33,6 +35,14 @@ class Opening(NamedTuple):
 
 def server_timetable() -> str | None:
     return os.environ.get(TIMETABLE_VARIABLE) or None
+
+
+def solve_first_screen() -> None:
+    """Start on the plan that a new tab will ask for, while the browser is still loading."""
+    with suppress(EbschedError):  # the tab meets the same fault, and shows it
+        session = Session(feed=_own_feed(server_timetable(), Run()))
+        service.fit_to_new_feed(session, first=True)
+        solving.start_ahead(session.asking())
 
 
 def open_first(session: Session, token: str | None) -> None:

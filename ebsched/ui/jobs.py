@@ -40,6 +40,7 @@ class Job:
         self.cancel_event = threading.Event()
         self.run = Run(self.report, self.cancel_event)
         self._ended = threading.Event()
+        self._answered = threading.Event()  # by a first result, or by ending
         threading.Thread(target=self._work, args=(work,), name="ebsched-job", daemon=True).start()
 
     @property
@@ -59,6 +60,7 @@ class Job:
         if not self.cancelled:
             self.result = result
             self.updates += 1
+            self._answered.set()
 
     def cancel(self) -> None:
         if self.running:
@@ -67,6 +69,9 @@ class Job:
     def wait(self, seconds: float | None = None) -> bool:
         """Whether the thread ended within this time."""
         return self._ended.wait(seconds)
+
+    def wait_for_a_result(self, seconds: float) -> None:
+        self._answered.wait(seconds)
 
     def _work(self, work: Callable[["Job"], Any]) -> None:
         try:
@@ -85,6 +90,7 @@ class Job:
                 self.error = f"This is a bug in ebsched, not in your input. Please report it: {error}"
         finally:
             self._ended.set()
+            self._answered.set()
 
 
 class _Jobs:
@@ -98,9 +104,13 @@ class _Jobs:
 
 def start(name: str, work: Callable[[Job], Any], message: str = "Starting", about: Any = None) -> Job:
     """Start a job, cancelling this tab's earlier one of that name."""
+    return keep(name, Job(work, message, about))
+
+
+def keep(name: str, job: Job) -> Job:
+    """Make a job this tab's, in place of its earlier one of that name."""
     forget(name)
-    job = _jobs().by_name[name] = Job(work, message, about)
-    _jobs().drawn[name] = (0, True)
+    _jobs().by_name[name], _jobs().drawn[name] = job, (0, True)
     return job
 
 

@@ -92,7 +92,10 @@ def equations() -> None:
     st.subheader("4. The equations", anchor="equations")
     st.latex(OBJECTIVE.latex)
     st.markdown(f"**(1)** {OBJECTIVE.sentence}")
-    for tab, chapter in zip(st.tabs([chapter.title for chapter in CHAPTERS]), CHAPTERS, strict=True):
+    tabs = st.tabs([chapter.title for chapter in CHAPTERS], key="lesson-equations", on_change="rerun")
+    for tab, chapter in zip(tabs, CHAPTERS, strict=True):
+        if not tab.open:
+            continue
         with tab, st.container(gap="xsmall"):
             st.markdown(chapter.symbols)
             for equation in chapter.equations:

@@ -10,7 +10,8 @@ from ebsched.plan import Plan
 from ebsched.ui.controls import bound
 from ebsched.ui.session import current
 
-MOST_ROWS = 40  # of one Gantt chart
+FEWEST_ROWS, MOST_ROWS = 12, 40  # of a full page of a Gantt chart
+MOST_LEGS = 600  # on a page, since a browser draws about a thousand bars a second
 _HINT = "Click a row for its details below."
 
 
@@ -34,7 +35,8 @@ def choose_bus(plan: Plan) -> Choice:
         bus.id: {plan.trips_by_id[leg.trip_id].line for leg in bus.legs if leg.trip_id is not None}
         for bus in plan.buses
     }
-    return _choose("Bus", "buses", lines, current().bus, pick_bus)
+    rows = MOST_LEGS * len(plan.buses) // sum(len(bus.legs) for bus in plan.buses)
+    return _choose("Bus", "buses", lines, current().bus, pick_bus, min(max(rows, FEWEST_ROWS), MOST_ROWS))
 
 
 def choose_duty(plan: Plan) -> Choice:
@@ -47,17 +49,17 @@ def choose_duty(plan: Plan) -> Choice:
         }
         for duty in plan.duties
     }
-    return _choose("Duty", "duties", lines, current().duty, pick_duty)
+    return _choose("Duty", "duties", lines, current().duty, pick_duty, MOST_ROWS)
 
 
-def pages(ids: Sequence[str]) -> list[Sequence[str]]:
+def pages(ids: Sequence[str], most_rows: int) -> list[Sequence[str]]:
     """As few pages as will do, of even length."""
-    length = math.ceil(len(ids) / math.ceil(len(ids) / MOST_ROWS))
+    length = math.ceil(len(ids) / math.ceil(len(ids) / most_rows))
     return [ids[first : first + length] for first in range(0, len(ids), length)]
 
 
 def _choose(
-    noun: str, plural: str, lines: Mapping[str, set[str]], picked: str | None, pick: Callable[[str], None]
+    noun: str, plural: str, lines: Mapping[str, set[str]], picked: str | None, pick: Callable[[str], None], rows: int
 ) -> Choice:
     """The page shown is always the picked row's, so that a pick made anywhere is in view."""
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
@@ -73,8 +75,8 @@ def _choose(
             filter_mode="contains",
             **bound(f"pick-{plural}", picked, pick),
         )
-        paged = pages(matching)
-        number = next(number for number, rows in enumerate(paged, 1) if picked in rows)
+        paged = pages(matching, rows)
+        number = next(number for number, on_page in enumerate(paged, 1) if picked in on_page)
         if len(paged) > 1:
             first = matching.index(paged[number - 1][0])
             st.caption(f"Rows {first + 1}–{first + len(paged[number - 1])} of {len(matching):,}. {_HINT}")

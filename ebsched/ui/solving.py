@@ -1,6 +1,8 @@
 """The session's solve: started from the sidebar, run in the background, and taken in as its plans come."""
 
+from contextlib import suppress
 from functools import partial
+from queue import Empty, SimpleQueue
 from typing import Any
 
 from ebsched.plan import Plan
@@ -10,15 +12,22 @@ from ebsched.ui.session import Request, Session
 
 SOLVE = "solve"
 CHARGERS = "chargers"
+FIRST_PLAN_S = 0.5  # most lines have one by then, which saves the page a redraw
 WIND_DOWN_S = 0.4
+
+_ahead: SimpleQueue[Job] = SimpleQueue()
 
 
 def start(session: Session) -> None:
     if session.source is not None and session.conflict is None:
         jobs.forget(CHARGERS)
         session.forget_errors()
-        request = session.asking()
-        jobs.start(SOLVE, partial(_solve, request), "Reading the trips", request)
+        jobs.keep(SOLVE, _job_for(session.asking())).wait_for_a_result(FIRST_PLAN_S)
+
+
+def start_ahead(request: Request) -> None:
+    """Start a solve that belongs to no tab yet. The first tab to solve takes it over, or else cancels it."""
+    _ahead.put(_job_for(request))
 
 
 def adopt(session: Session, plan: Plan, plan_file: str | None = None) -> None:
@@ -54,6 +63,14 @@ def collect(session: Session) -> None:
             session.show(job.result, session.request)
         elif job.error:
             session.tell("warning", f"The fewest chargers could not be found. {job.error}")
+
+
+def _job_for(request: Request) -> Job:
+    with suppress(Empty):
+        if (job := _ahead.get_nowait()).about == request:
+            return job
+        job.cancel()
+    return Job(partial(_solve, request), "Reading the trips", request)
 
 
 def _solve(request: Request, job: Job) -> Plan:

@@ -123,7 +123,7 @@ def test_a_name_that_would_cover_another_is_left_off():
 
 @pytest.mark.parametrize("rows", [1, MOST_ROWS, MOST_ROWS + 1, 300])
 def test_pages_hold_every_row_once(rows):
-    paged = pages(list(range(rows)))
+    paged = pages(list(range(rows)), MOST_ROWS)
 
     assert [row for page in paged for row in page] == list(range(rows))
     assert len(paged) == -(-rows // MOST_ROWS)

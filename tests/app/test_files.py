@@ -5,6 +5,7 @@ from urllib.parse import parse_qs
 
 import pytest
 
+from ebsched.intake.demo import DEMO_LINE
 from ebsched.intake.trip_table import template_csv
 from ebsched.plan_file import plan_to_bytes
 from ebsched.scenario import Scenario
@@ -141,7 +142,7 @@ def test_a_link_to_an_unknown_line_falls_back_on_the_first():
     tab = Tab({"service.lines": "555", "bus.battery_kwh": "20"})
 
     assert "555" in tab.app.warning[0].value
-    assert tab.session.scenario.service.lines == ("550",)
+    assert tab.session.scenario.service.lines == (DEMO_LINE,)
 
 
 @pytest.mark.parametrize(
