@@ -123,9 +123,9 @@ class Bookings:
 
 
 def _slot_edges(stays: Stays, spans: Sequence[Span]) -> NDArray[np.int64]:
-    """Slots are a minute, or less where a minute is over 1 % of a battery, and no stay begins or ends inside one."""
+    """A slot charges about 1 % of a battery, and no stay begins or ends inside one."""
     battery = stays.battery
     hundredth_s = battery.full_kwh / 100 / battery.rate_kwh_per_s
-    step_s = next((step_s for step_s in (60, 30) if step_s <= hundredth_s), 15)
+    step_s = next((step_s for step_s in (240, 120, 60, 30) if step_s <= hundredth_s), 15)
     ends_s = (stays.table["arrive_s"], stays.table["leave_s"], np.array(spans, np.int64).ravel())
     return np.unique(np.concatenate((np.arange(0, DAY_S, step_s), *ends_s)) % DAY_S)
