@@ -65,7 +65,7 @@ PARTS: dict[str, Callable[[Path | None], Iterable[Row]]] = {
     "feeds": reading,
     "start": start_up,
     "pages": large_plan,
-    "miqp": lambda _: map(miqp.race, cases.demo_cases()),
+    "miqp": lambda _: miqp.race(cases.demo_cases()),
 }
 
 

@@ -25,7 +25,7 @@ if cost_tab.open:
         costs.draw(lines)
 elif blocks_tab.open:
     with blocks_tab:
-        blocks.draw()
+        blocks.draw(comparison.notices if comparison else ())
 elif comparison is None:
     (fleet_tab if fleet_tab.open else tables_tab).markdown(
         "A comparison plans the same trips with conventional and with electric buses, by the best plan and by the "

@@ -33,6 +33,8 @@ def growth_finding(steps: list[Step]) -> str:
     changes = [
         (cause, after.buses - before.buses) for cause, before, after in zip(_CAUSES, steps, steps[1:], strict=False)
     ]
+    if changes and not any(change for _, change in changes):
+        return "None of these steps adds a bus."
     parts = [
         f"{cause} {'saves' if change < 0 else 'adds'} {count(abs(change), 'bus', 'buses') if change else 'none'}"
         for cause, change in changes

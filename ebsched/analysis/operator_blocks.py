@@ -22,7 +22,7 @@ Verdict = Literal["night", "visits", "short", "overlap"]
 VERDICTS: dict[Verdict, str] = {
     "night": "On the night's charge",
     "visits": "With depot visits",
-    "short": "Not unchanged",
+    "short": "Falls short",
     "overlap": "Overlaps itself",
 }
 BATTERY_STEP_KWH = 10

@@ -11,6 +11,7 @@ from ebsched.charts.style import HOUR_S, Span, escape, new_figure, time_axis
 
 HEAD_PX = 52  # the legend and the clock
 FOOT_PX = 6
+BAR_WIDTH = 0.76  # of a row
 LETTERS_ACROSS = 125  # of the bars' labels, in a chart as wide as a small laptop's page
 
 
@@ -40,7 +41,7 @@ def gantt(
         margin={"t": HEAD_PX, "b": FOOT_PX},
         legend={"yref": "container", "y": 1, "yanchor": "top"},
         barmode="overlay",
-        bargap=0.24,
+        bargap=1 - BAR_WIDTH,
         xaxis=time_axis(span_s, every_hours) | {"side": "top"},  # where a tall chart is first seen
         yaxis=row_axis(rows, picked, row_px),
     )
@@ -80,6 +81,7 @@ def _trace(kind: str, colour: str, bars: Sequence[Bar], position: Mapping[str, i
     return go.Bar(
         name=kind,
         orientation="h",
+        width=BAR_WIDTH,  # else plotly makes a rare kind as thick as the rows between two of its bars
         y=[position[bar.row] for bar in bars],
         base=[round(bar.start_s / HOUR_S, 4) for bar in bars],
         x=[round((bar.end_s - bar.start_s) / HOUR_S, 4) for bar in bars],

@@ -14,12 +14,12 @@ def lines_table(lines: Sequence[Line]) -> pd.DataFrame:
     table = pd.DataFrame(
         {
             "Line": [line.key if line.mode == "bus" else f"{line.name} · {line.key}" for line in lines],
-            "Name": [line.long_name if line.long_name != line.name else "" for line in lines],
             "Trips": [line.trips for line in lines],
             "Left out": [line.skipped_trips for line in lines],
             "Distance (km)": [line.km for line in lines],
             "First": pd.to_timedelta([line.first_s for line in lines], unit="s"),
             "Last": pd.to_timedelta([line.last_s for line in lines], unit="s"),
+            "Name": [line.long_name if line.long_name != line.name else "" for line in lines],
         }
     )
     return _without_blank(table, "Name", "Left out")

@@ -35,7 +35,7 @@ def overview(session: Session, feed: Feed) -> None:
     day = chosen.date or feed.default_date
     lines = feed.lines(day)
     st.markdown(f"**{plain(feed.name)}** {plain(_summary(feed))}")
-    listing, calendar = st.columns(2) if day else (st.container(), None)
+    listing, calendar = st.columns([3, 2]) if day else (st.container(), None)
     with listing, st.container(gap="xsmall"):
         st.subheader(f"Lines on {day_name(day)}" if day else "Lines", anchor=False)
         _lines(session, lines, day)

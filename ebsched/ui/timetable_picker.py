@@ -98,6 +98,7 @@ def _lines(session: Session, feed: Feed) -> None:
         placeholder="Every bus line",
         help="Lines that are chosen together share their buses and drivers. Left empty: every bus line.",
         select_all=False,
+        wrap=False,  # a box that shrinks on losing the focus would pull Solve away from under the click
         filter_mode="contains",
         **bound(f"sidebar:service.lines:{id(feed)}", chosen, choose),
     )

@@ -39,6 +39,7 @@ def test_the_vehicle_gantt_has_one_trace_for_each_activity():
     assert bars(figure, "Trip") == [("B1", "06:00", 30), ("B1", "08:00", 30), ("B2", "07:00", 70)]
     assert bars(figure, "Charge") == [("B1", "06:45", 30)]
     assert bars(figure, "Parked") == [("B1", "07:15", 30)]
+    assert all(0.5 < trace.width < 1 for trace in figure.data)
 
 
 def test_slice_boundaries_are_drawn_between_slices():

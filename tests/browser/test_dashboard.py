@@ -12,9 +12,9 @@ from tests.browser.dashboard import Dashboard, serving
 pytestmark = pytest.mark.browser
 
 SMALL_DEMO_LINE = "service.lines=120"
+NO_PLAN = f"{SMALL_DEMO_LINE}&bus.battery_kwh=1"  # the quickest way into the app
 THEMES_SIDEBAR = "rgb(243, 245, 248)"  # from .streamlit/config.toml
 DRAWING = ".js-plotly-plot .trace, [data-testid=stDeckGlJsonChart] canvas, [data-testid=stDataFrame] canvas"
-START_EMPTY = ("compare", "what_if", "export")  # until a button is pressed
 
 
 def test_an_uploaded_feed_is_solved_and_every_page_draws(app):
@@ -30,11 +30,11 @@ def test_an_uploaded_feed_is_solved_and_every_page_draws(app):
     expect(app.answer).to_contain_text(re.compile(r"Line 7 needs \d+ electric buses"))
     for page in PAGES:
         app.go(page)
-        expect(app.main.locator("button" if page in START_EMPTY else DRAWING).first).to_be_attached()
+        expect(app.main.locator("button" if page == "export" else DRAWING).first).to_be_attached()
         expect(app.main.get_by_test_id("stAlertContentError")).to_have_count(0)
 
 
-def test_a_click_picks_a_bus_for_every_page(app):
+def test_a_pick_and_a_setting_outlive_a_change_of_page_and_a_reload(app):
     app.open("vehicles", SMALL_DEMO_LINE)
     last_trip = app.main.locator(".barlayer .trace").first.locator(".point").last
     last_trip.hover(force=True)
@@ -44,28 +44,26 @@ def test_a_click_picks_a_bus_for_every_page(app):
     assert bus != "B1"
     expect(app.main.get_by_role("heading", name=f"Bus {bus}")).to_be_visible()
     expect(app.main.get_by_text(f"Battery of {bus}")).to_be_visible()
+    app.type("Battery (kWh)", 420)
     app.go("map")
     expect(app.main.get_by_text("Other routes")).to_be_visible()
-
-
-def test_a_reload_keeps_the_settings_and_back_goes_back(app):
-    app.open(query=SMALL_DEMO_LINE).type("Battery (kWh)", 420)
-    app.go("drivers")
-    expect(app.page).to_have_url(re.compile(r"/drivers\?.*bus\.battery_kwh=420"))
+    expect(app.page).to_have_url(re.compile(r"/map\?.*bus\.battery_kwh=420"))
     app.page.go_back()
-    expect(app.answer).to_be_visible()
+    expect(app.main.get_by_role("heading", name=f"Bus {bus}")).to_be_visible()
 
     app.page.reload()
-    expect(app.answer).to_contain_text("Line 120")
+    expect(app.main.get_by_text("Line 120 on")).to_be_visible()
     expect(app.sidebar.locator('input[aria-label="Battery (kWh)"]')).to_have_value("420")
 
 
 def test_names_show_as_typed(app):
-    app.open(query=SMALL_DEMO_LINE).upload("*town*.zip", town_feed())
+    app.open(query=NO_PLAN).upload("*town*.zip", town_feed())
+    app.type("Battery (kWh)", 350)
     app.sidebar.get_by_role("button", name="Clear all").click()
     app.choose("Lines", ODD_LINE)
     app.page.keyboard.press("Escape")
-    app.unfold("Depot")
+    app.unfold("Depot")  # the first click after choosing a line must not miss
+    expect(app.sidebar.get_by_text("Depot stop")).to_be_visible()
     app.choose("Depot stop", ODD_STOP)
     app.solve()
     app.main.get_by_text("Assumptions").click()
@@ -78,10 +76,10 @@ def test_names_show_as_typed(app):
 
 
 def test_a_saved_plan_opens_in_another_tab(app, context, server):
-    app.open(query=f"{SMALL_DEMO_LINE}&bus.battery_kwh=150")
+    app.open(query=f"{SMALL_DEMO_LINE}&bus.battery_kwh=250")
     answer = app.answer.inner_text()
     app.go("export")
-    other = Dashboard(context, server).open(query="bus.battery_kwh=1")
+    other = Dashboard(context, server).open(query=NO_PLAN)
     other.unfold("Saved work")
     other.open_saved("plan.json", app.download("Plan"))
 
@@ -92,7 +90,7 @@ def test_a_saved_plan_opens_in_another_tab(app, context, server):
 
 def test_a_deep_link_works_as_a_servers_first_request(context):
     with serving() as url:
-        app = Dashboard(context, url).open("data", f"{SMALL_DEMO_LINE}&bus.battery_kwh=1")
+        app = Dashboard(context, url).open("data", NO_PLAN)
 
         expect(app.main.get_by_role("heading", name="Data", level=1)).to_be_visible()
         expect(app.sidebar.locator('input[aria-label="Battery (kWh)"]')).to_have_value("1")

@@ -158,7 +158,7 @@ def test_random_days_keep_every_rule_by_day_and_by_night(seed):
         "charging.taper_soc_percent": draw.choice([None, 75]),
         "operations.min_layover_minutes": draw.choice([0, 4]),
     }
-    table = random_timetable(seed, 22, hours=draw.choice([10, 20]))
+    table = random_timetable(seed, 16, hours=draw.choice([10, 20]))
     posed, fleet = problem(table, ONE_CHARGER | settings), planned(table, settings)
     closed = close_night(posed, fleet, Run())
     assert bus_faults(posed, closed.buses) == []

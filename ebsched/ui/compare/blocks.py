@@ -1,11 +1,13 @@
 """Today's blocks: which of the operator's own an electric bus could run unchanged."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import streamlit as st
 
 from ebsched.errors import EbschedError
 from ebsched.intake import Feed
+from ebsched.timetable import Notice
 from ebsched.ui import page, studies, tables
 from ebsched.ui.session import current
 from ebsched.ui.text import plain
@@ -15,7 +17,7 @@ if TYPE_CHECKING:
     from ebsched.analysis.operator_blocks import TodaysBlocks
 
 
-def draw() -> None:
+def draw(shown: Sequence[Notice]) -> None:
     from ebsched.charts.block_energy import block_energy  # it brings numba, which only this tab needs
 
     try:
@@ -32,7 +34,7 @@ def draw() -> None:
         return
     others = f", with their {count(today.other_trips, 'trip')} of other lines" if today.other_trips else ""
     st.markdown(f"**{plain(today.answer())}**")
-    studies.notices(today.notices, grave=True)
+    studies.notices((notice for notice in today.notices if notice not in shown), grave=True)
     page.chart(block_energy(today), "block-energy", "Each block's energy against one charge")
     table = today.table()
     tables.show(table, "Each block, and whether an electric bus could run it")
