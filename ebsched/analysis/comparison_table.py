@@ -16,8 +16,6 @@ from ebsched.timetable import Notice
 from ebsched.vehicles.fleet import Fleet
 
 Case = Literal["conventional", "scenario 1", "scenario 2", "best conventional", "best electric"]
-PUBLISHED: tuple[Case, ...] = ("conventional", "scenario 1", "scenario 2")
-BEST: tuple[Case, ...] = ("best conventional", "best electric")
 CASE_NAMES: dict[Case, str] = {
     "conventional": "Conventional, as published",
     "scenario 1": "Electric, Scenario 1",

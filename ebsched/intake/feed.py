@@ -29,7 +29,6 @@ class Line:
     first_s: int  # the first departure
     last_s: int  # the last arrival
     mode: Literal["bus", "trolleybus"] = "bus"  # "every bus line" leaves trolleybuses out
-    route_ids: tuple[str, ...] = ()
     skipped_trips: int = 0
     date: datetime.date | None = None
 

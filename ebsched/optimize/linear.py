@@ -32,7 +32,6 @@ class LinearProgram:
 
     def __init__(self, engine: Engine, row_lower: ArrayLike, row_upper: ArrayLike = np.inf) -> None:
         self.row_count = np.broadcast(row_lower, row_upper).size
-        self.column_count = 0
         self._primal_feasible = False  # whether the last basis still is, which makes primal simplex the faster restart
         bounds = _floats(row_lower, self.row_count), _floats(row_upper, self.row_count)
         self._simplex: Simplex
@@ -60,14 +59,12 @@ class LinearProgram:
         if count > 0:
             costs, lowers, uppers = (_floats(numbers, count) for numbers in (cost, lower, upper))
             self._simplex.add_columns(costs, lowers, uppers, starts, rows, _floats(values, len(rows)))
-            self.column_count += count
 
     def delete_columns(self, columns: ArrayLike) -> None:
         """The others keep their order and close up. Deleting only non-basic columns keeps the basis."""
         columns = np.unique(_indices(columns))
         if len(columns):
             self._simplex.delete_columns(columns)
-            self.column_count -= len(columns)
 
     def set_bounds(self, columns: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> None:
         if len(columns := _indices(columns)):

@@ -55,7 +55,6 @@ class Pricing:
             np.zeros(fronts, np.int64),
             np.empty(len(network.trips), np.int64),
         )
-        self.labels_moved = 0  # a measure of effort that is the same on every machine
 
     def best_day(
         self, values: NDArray[np.float64], open_trips: NDArray[np.bool_], grain_kwh: float = 0.0
@@ -64,8 +63,7 @@ class Pricing:
 
         With a grain, charges closer than that count as equal, which is faster and may miss the best day.
         """
-        length, value, moved = _best_day(self._battery, self._sweep, self._parked, values, open_trips, grain_kwh)
-        self.labels_moved += moved
+        length, value = _best_day(self._battery, self._sweep, self._parked, values, open_trips, grain_kwh)
         return self._sweep.path[:length][::-1].tolist(), value
 
     def reachable(self) -> NDArray[np.bool_]:
@@ -147,13 +145,13 @@ def _best_day(
     values: NDArray[np.float64],
     open_trips: NDArray[np.bool_],
     grain_kwh: float,
-) -> tuple[int, float, int]:
+) -> tuple[int, float]:
     labels, sizes, incoming = sweep.labels, sweep.sizes, len(sweep.sizes) - 1
     for front in range(len(sizes)):
         sizes[front] = 0
     fresh = labels[parked, 0]
     fresh["kwh"], fresh["value"], fresh["parent"], sizes[parked] = battery.full_kwh, 0.0, -1, 1
-    best, best_value, moved = -1, 0.0, 0
+    best, best_value = -1, 0.0
     for event in sweep.events:
         kind, trip, source = event["kind"], event["trip"], event["source"]
         if not open_trips[trip]:
@@ -183,7 +181,6 @@ def _best_day(
             copy["parent"] = trip * WIDTH + index if kind >= BRING else label["parent"]
             size += 1
         sizes[incoming] = size
-        moved += size + sizes[event["target"]] + 1
         _merge(labels, sizes, event["target"], grain_kwh)
         if running:
             for index in range(sizes[trip]):
@@ -200,4 +197,4 @@ def _best_day(
         sweep.path[length] = best // WIDTH
         best = labels[best // WIDTH, best % WIDTH]["parent"]
         length += 1
-    return length, best_value, moved
+    return length, best_value

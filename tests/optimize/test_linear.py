@@ -45,7 +45,6 @@ def test_bounds_costs_and_rows_change_between_solves(engine):
 def test_deleted_columns_close_up(engine):
     program = triangle(engine)
     program.delete_columns([5, 0, 4])
-    assert program.column_count == 3
     assert program.solve().values == pytest.approx([0, 1, 1])
     program.delete_columns(np.array([False, True, False]))
     assert program.solve().status == "infeasible"

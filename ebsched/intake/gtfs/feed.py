@@ -143,7 +143,6 @@ class GtfsFeed(Feed):
             first_s=min(first_s for first_s, _ in departures),
             last_s=max(last_s + duration_s for (_, last_s), duration_s in zip(departures, durations_s, strict=True)),
             mode=line.mode,
-            route_ids=tuple(self._routes[route].id for route in line.routes),
             skipped_trips=int(trips.runs[running].sum() - trips.runs[usable].sum()),
             date=day,
         )
