@@ -17,6 +17,7 @@ from ebsched.intake.service_level import DAYTIME, service_level
 from ebsched.intake.trip_table import trip_table_csv
 from ebsched.timetable import Notice, Timetable
 from ebsched.ui import page, service, tables
+from ebsched.ui.provenance import show_notice
 from ebsched.ui.session import Session
 from ebsched.ui.text import plain
 from ebsched.words import count, day_name
@@ -56,7 +57,7 @@ def overview(session: Session, feed: Feed) -> None:
 def severe_notices(notices: Sequence[Notice]) -> None:
     for notice in notices:
         if notice.level == "severe":
-            st.error(plain(notice.message), icon=":material/report:")
+            show_notice(notice)
 
 
 def gathered_notices(session: Session, timetable: Timetable) -> tuple[list[Notice], list[Notice]]:
@@ -116,7 +117,9 @@ def line_chart(timetable: Timetable) -> None:
                     "–" if headway is None else f"{headway:.0f} min",
                     delta_description=f"each way, {hours}",
                 )
-                peak.metric("Most trips at once", level.peak_trips, delta_description=f"from {level.peak_start}")
+                peak.metric(
+                    "Most trips at once", level.peak_trips, delta_description=f"for longest from {level.peak_start}"
+                )
                 trip.metric(
                     "Mean trip",
                     f"{level.mean_trip_km:.1f} km",

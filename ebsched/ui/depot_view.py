@@ -18,7 +18,7 @@ def figures(load: DepotLoad) -> None:
         parking.metric(
             "Parking places",
             f"{load.parked.max():,.0f}",
-            delta_description=f"{load.parked.min():,.0f} taken at the least",
+            delta_description=f"emptiest: {load.parked.min():,.0f} parked",
             help="The most buses in the depot at once, without spares.",
         )
 

@@ -5,7 +5,7 @@ import streamlit as st
 
 from ebsched.analysis.answer import ENGINE_NAMES, assumptions, driver_proof, proof
 from ebsched.plan import Plan
-from ebsched.timetable import clock
+from ebsched.timetable import Notice, clock
 from ebsched.ui import tables
 from ebsched.ui.text import plain
 from ebsched.words import count
@@ -16,12 +16,16 @@ _SHOWN_BY_THE_HEADLINE = ("night-shortfall",)
 def notices(plan: Plan, level: str) -> None:
     for notice in plan.notices:
         if notice.level == level and notice.kind not in _SHOWN_BY_THE_HEADLINE:
-            if level == "severe":
-                st.error(plain(notice.message), icon=":material/report:")
-            elif level == "warning":
-                st.warning(plain(notice.message), icon=":material/warning:")
-            else:
-                st.caption(f":material/info: {plain(notice.message)}")
+            show_notice(notice)
+
+
+def show_notice(notice: Notice) -> None:
+    if notice.level == "severe":
+        st.error(plain(notice.message), icon=":material/report:")
+    elif notice.level == "warning":
+        st.warning(plain(notice.message), icon=":material/warning:")
+    else:
+        st.caption(f":material/info: {plain(notice.message)}")
 
 
 def slices(plan: Plan) -> None:

@@ -13,8 +13,8 @@ from ebsched.scenario import SETTINGS
 from ebsched.timetable import Notice
 from ebsched.ui import jobs, navigation, page, solving
 from ebsched.ui.jobs import Job
+from ebsched.ui.provenance import show_notice
 from ebsched.ui.session import Request, current
-from ebsched.ui.text import plain
 
 MOST_TRIPS_UNASKED = 400  # a study of more waits for its button
 
@@ -77,12 +77,7 @@ def watch(name: str) -> Any:
 def notices(found: Iterable[Notice], *, grave: bool) -> None:
     """The warnings, or else the notes, each once."""
     for notice in {notice.message: notice for notice in found if (notice.level != "info") == grave}.values():
-        if notice.level == "severe":
-            st.error(plain(notice.message), icon=":material/report:")
-        elif notice.level == "warning":
-            st.warning(plain(notice.message), icon=":material/warning:")
-        else:
-            st.caption(f":material/info: {plain(notice.message)}")
+        show_notice(notice)
 
 
 def open_button(plan: Callable[[], Plan], key: str, *, disabled: bool = False) -> None:

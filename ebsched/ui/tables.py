@@ -5,11 +5,13 @@ from typing import Any
 
 import pandas as pd
 import streamlit as st
+from rich.cells import cell_len
 
 from ebsched.analysis.tables import with_clock_times
 
 ROW_PX = 30
 _HEADER_PX = 36
+_LETTER_PX, _WIDEST_PX = 6, 240
 
 
 def show(
@@ -32,12 +34,20 @@ def show(
         hide_index=True,
         row_height=ROW_PX,
         height=_HEADER_PX + ROW_PX * most_rows if len(table) > most_rows else "content",
-        column_config={name: _number(table[name]) for name in table.select_dtypes("float")},
+        column_config={name: _number(table[name]) for name in table.select_dtypes("float")}
+        | {name: _place(table[name]) for name in table.select_dtypes("str") if name in ("From", "To")},
         placeholder="",
         key=key,
         on_select=on_select,
         selection_mode="single-cell",
         alt=alt,
+    )
+
+
+def _place(column: pd.Series) -> Any:
+    """The grid would size the column for its usual names, and clip a rare long one."""
+    return st.column_config.TextColumn(
+        width=min(24 + _LETTER_PX * max(map(cell_len, [*column.dropna(), "From"])), _WIDEST_PX)
     )
 
 
