@@ -1,7 +1,6 @@
 """How long a feed takes to read, and how much memory. Each runs in a process of its own, so that start-up counts."""
 
 import json
-import resource
 import subprocess
 import sys
 import tempfile
@@ -12,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.large_feed import STOP_TIMES, write_large_feed
+from benchmarks.memory import peak_mb
 
 LINES_TARGET_S = 5
 TRIPS_TARGET_S = 2
@@ -57,7 +57,6 @@ def _read(path: str, started: float) -> dict[str, Any]:
     lines = feed.lines() if feed else []
     listed = time.time()
     trips = feed.timetable(max(lines, key=lambda line: line.trips).key).trips if feed else ()
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return {
         "refused": feed is None,
         "lines": len(lines),
@@ -66,7 +65,7 @@ def _read(path: str, started: float) -> dict[str, Any]:
         "trips_seconds": round(time.time() - listed, 2),
         "longest_silence_seconds": round(max((b - a for a, b in pairwise(reports_at)), default=0), 2),
         "cpu_seconds": round(time.process_time(), 2),
-        "memory_mb": round(peak / (2**20 if sys.platform == "darwin" else 2**10)),
+        "memory_mb": peak_mb(),
     }
 
 

@@ -1,7 +1,6 @@
 """One case in a process of its own, timed from outside, so that start-up, reading and saving all count."""
 
 import json
-import resource
 import subprocess
 import sys
 import tempfile
@@ -11,6 +10,7 @@ from typing import Any
 
 import ebsched
 from benchmarks.cases import Case
+from benchmarks.memory import peak_mb
 from ebsched.figures import measure
 
 
@@ -38,9 +38,7 @@ def _solve(path: str, settings: dict[str, Any]) -> dict[str, Any]:
     return {
         "trips": len(plan.trips),
         "first_plan_seconds": round(plans_at[0] - started, 2),
-        "memory_mb": round(
-            resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-        ),
+        "memory_mb": peak_mb(),
         "buses": figures.buses,
         "buses_bound": plan.summary.buses_lower_bound,
         "drivers": figures.drivers,
