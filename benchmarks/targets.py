@@ -53,7 +53,7 @@ def _quality(name: str, rows: Rows) -> Iterator[Verdict]:
     yield Verdict(f"{name}: buses", target, f"{buses:,}; {above} above; {proven}", not above)
     most, above = int(DRIVERS_SHARE * _reference(rows, "drivers")), _above(rows, "drivers", 1)
     target = f"{most:,}; no case over 1 above its reference"
-    yield Verdict(f"{name}: drivers", target, f"{drivers:,}; {above} above", drivers <= most and not above)
+    yield Verdict(f"{name}: drivers", target, f"{drivers:,}; {above} such cases", drivers <= most and not above)
     share = deadhead_km / _reference(rows, "deadhead_km")
     yield Verdict(f"{name}: deadhead", "115 % of the references'", f"{100 * share:.0f} %", share <= DEADHEAD_SHARE)
 
@@ -90,7 +90,8 @@ def _chargers(rows: Rows) -> Iterator[Verdict]:
     if rows[0]["reference"]:
         buses, known, above = _total(rows, "buses"), _reference(rows, "buses"), _above(rows, "buses", 1)
         target = f"within 1 % of {known}; no case over 1 above"
-        yield Verdict("Charger limits: buses", target, f"{buses}; {above} above", buses <= 1.01 * known and not above)
+        measured = f"{buses}; {above} such cases"
+        yield Verdict("Charger limits: buses", target, measured, buses <= 1.01 * known and not above)
     for name, on_networks, target_s in (("lines", False, 60), ("networks", True, 180)):
         if seconds := [row["seconds"] for row in rows if ("-network" in row["case"]) == on_networks]:
             yield _within(f"Charger limits: {name}, at worst", max(seconds), target_s)
@@ -115,8 +116,11 @@ def _start(rows: Rows) -> Iterator[Verdict]:
 
 def _pages(rows: Rows) -> Iterator[Verdict]:
     for kind in ("page", "control"):
-        seconds, name = max((value, name) for name, value in rows[0].items() if name.startswith(kind))
-        yield _within(f"With {rows[0]['buses']} buses: the slowest {kind} ({name.partition(' ')[2]})", seconds, 2)
+        timed = [(value, name.partition(" ")[2]) for name, value in rows[0].items() if name.startswith(kind)]
+        slow = sorted((pair for pair in timed if pair[0] > 2), reverse=True)
+        named = ", ".join(f"{name} {seconds:.2f} s" for seconds, name in slow or [max(timed)])
+        measured = f"{len(timed) - len(slow)} of {len(timed)} within it; slowest: {named}"
+        yield Verdict(f"With {rows[0]['buses']} buses: each {kind}", "2 s", measured, not slow)
     yield _within("Cancel on that network", rows[0]["cancel_s"], 2)
 
 

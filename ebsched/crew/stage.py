@@ -26,7 +26,7 @@ LONG = Effort(rounds=200, moves=50)
 TIDY = Effort(rounds=15, moves=60)
 LINE_TASKS = 520  # up to so many tasks are solved as one group
 PRICED_TASKS = 900  # and up to so many get their bound from column generation
-DIVE_TASKS = 520  # a line gets one dive for each time that its tasks fit in here
+DIVE_TASKS = 380  # a line gets one dive for each time that its tasks fit in here
 FEWEST_FLEETS, MOST_FLEETS = 3, 5
 
 
