@@ -5,6 +5,8 @@ import sys
 from functools import cache
 from typing import Any
 
+# The electric solve starts with one and its conventional twin with the other. Either may get to the compiler first.
+_FIRST_KERNELS = ("ebsched.vehicles.repair", "ebsched.vehicles.shaping")
 _compiles: list[None] = []  # one entry for each that is under way; they nest
 
 
@@ -21,7 +23,7 @@ def watch() -> None:
     class Listener(event.Listener):
         def on_start(self, started: Any) -> None:
             _compiles.append(None)
-            if started.data["dispatcher"].py_func.__module__ == "ebsched.vehicles.repair":
+            if started.data["dispatcher"].py_func.__module__ in _FIRST_KERNELS:
                 _compile_ahead()
 
         def on_end(self, _: Any) -> None:

@@ -14,8 +14,9 @@ from ebsched.progress import Run
 from ebsched.ui import compiling
 from ebsched.ui.text import plain
 
-POLL_S = 0.3
-REDRAW_S = 1.0  # partial results redraw the page no more often than this
+# A poll costs the browser up to 0.15 s, which a small computer takes from the solver. So only the wait for a first
+# result is polled eagerly.
+EAGER_POLL_S, POLL_S = 0.3, 1.0
 
 _log = logging.getLogger(__name__)
 # A poll that is on its way when its job ends finds no fragment. That is expected, and no news for the terminal.
@@ -138,22 +139,20 @@ def watch(name: str, *, quiet: bool = False) -> Job | None:
     if job is None:
         return None
     if job.running or _jobs().drawn[name][1]:
-        _poll(name, quiet, time.monotonic())
+        eager = not (quiet or _jobs().drawn[name][0] or compiling.under_way())
+        st.fragment(_poll, run_every=EAGER_POLL_S if eager else POLL_S)(name, quiet, time.monotonic())
     elif job.error and not quiet:
         st.error(plain(job.error), icon=":material/error:")
     return job
 
 
-@st.fragment(run_every=POLL_S)
 def _poll(name: str, quiet: bool, drawn_at: float) -> None:
     job = get(name)
-    age_s = time.monotonic() - drawn_at
     if job is None:
         return
     updates, _ = _jobs().drawn[name]
-    fresh = job.updates > updates and (updates == 0 or age_s > REDRAW_S)
     # Never during the page's own run: the widgets further down would lose their state.
-    if _polled(name, drawn_at) and (fresh or not job.running):
+    if _polled(name, drawn_at) and (job.updates > updates or not job.running):
         st.rerun()
     if not quiet:
         with st.container(horizontal=True, vertical_alignment="center", key=f"job-{name}"):
