@@ -1,7 +1,8 @@
 """Where a plan's buses and drivers go: the geometry that both maps draw."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable
+from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from ebsched.figures import duty_account
@@ -45,6 +46,23 @@ def path(plan: Plan, move: Move) -> tuple[Position, ...]:
     if pattern and len(pattern.shape) > 1:
         return pattern.shape
     return tuple((plan.places[place].lon, plan.places[place].lat) for place in (move.origin, move.destination))
+
+
+def stretches(plan: Plan, moves: Iterable[Move]) -> list[tuple[list[Position], tuple[Move, ...]]]:
+    """Each stretch of road once, with the moves that use it. A city's routes lie about four deep."""
+    paths = {move: path(plan, move) for move in moves}
+    users: dict[frozenset[Position], list[Move]] = defaultdict(list)
+    for move, positions in paths.items():
+        for step in set(map(frozenset, pairwise(positions))):
+            users[step].append(move)
+    found: list[tuple[list[Position], tuple[Move, ...]]] = []
+    for positions in paths.values():
+        for start, end in pairwise(positions):
+            if sharing := tuple(users.pop(frozenset((start, end)), ())):
+                if not (found and found[-1][0][-1] == start and found[-1][1] == sharing):
+                    found.append(([start], sharing))
+                found[-1][0].append(end)
+    return found
 
 
 def describe(plan: Plan, move: Move, times: int) -> tuple[str, str]:

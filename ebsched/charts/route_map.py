@@ -8,10 +8,11 @@ import pydeck
 from pydeck.types import String
 
 from ebsched.charts import palette
-from ebsched.charts.paths import Move, bus_moves, describe, path, place_visits
+from ebsched.charts.paths import Move, bus_moves, describe, path, place_visits, stretches
 from ebsched.charts.viewport import Viewport
 from ebsched.plan import Plan
 from ebsched.timetable import DEPOT, Place
+from ebsched.words import count, listed
 
 COLOURS = {"trip": palette.TRIP, "deadhead": palette.DEADHEAD, "travel": palette.TRAVEL}
 _WIDTH_PX = 720  # of the data, in the narrowest window that the app is laid out for
@@ -56,10 +57,10 @@ def route_map(
 
 
 def _faded_routes(plan: Plan, moves: Collection[Move]) -> pydeck.Layer:
-    shapes = dict.fromkeys(path(plan, move) for move in moves if move.kind == "trip")
+    routes = stretches(plan, (move for move in moves if move.kind == "trip"))
     return pydeck.Layer(
         "PathLayer",
-        [{"path": shape} for shape in shapes],
+        [{"path": positions} for positions, _ in routes],
         id="other-routes",
         get_path="path",
         get_color=[*palette.rgb(palette.CONVENTIONAL), 70],
@@ -70,16 +71,22 @@ def _faded_routes(plan: Plan, moves: Collection[Move]) -> pydeck.Layer:
 
 def _paths(plan: Plan, moves: Counter[Move], kind: str) -> pydeck.Layer:
     """Deadheads are wider the more often they are driven."""
-    own = {move: times for move, times in moves.items() if move.kind == kind}
+    own = Counter({move: times for move, times in moves.items() if move.kind == kind})
     most, crowded = max(own.values(), default=1), len(own) > 30
-    rows = [
-        {
-            "path": path(plan, move),
-            "tip": _text("\n".join(describe(plan, move, times))),
-            "width": (2.5 if crowded else 4) if kind == "trip" else 1.2 + 2.3 * times / most,
-        }
-        for move, times in own.items()
-    ]
+    if crowded and kind == "trip":
+        rows = [
+            {"path": positions, "tip": _shared_tip(sharing, own), "width": 2.5}
+            for positions, sharing in stretches(plan, own)
+        ]
+    else:
+        rows = [
+            {
+                "path": path(plan, move),
+                "tip": _text("\n".join(describe(plan, move, times))),
+                "width": 4 if kind == "trip" else 1.2 + 2.3 * times / most,
+            }
+            for move, times in own.items()
+        ]
     return pydeck.Layer(
         "PathLayer",
         rows,
@@ -93,6 +100,12 @@ def _paths(plan: Plan, moves: Counter[Move], kind: str) -> pydeck.Layer:
         pickable=True,
         auto_highlight=True,
     )
+
+
+def _shared_tip(sharing: Collection[Move], times: Counter[Move]) -> str:
+    lines = sorted({move.line for move in sharing}, key=lambda line: (len(line), line))
+    trips = sum(times[move] for move in sharing)
+    return f"{'Line' if len(lines) == 1 else 'Lines'} {listed(lines)}\n{count(trips, 'trip')}"
 
 
 def _stops(plan: Plan, moves: Collection[Move]) -> pydeck.Layer:

@@ -11,14 +11,14 @@ from ebsched.charts.day_profile import activity_counts
 from ebsched.charts.duty_gantt import duty_gantt
 from ebsched.charts.fleet_day import fleet_day
 from ebsched.charts.path_sketch import path_sketch
-from ebsched.charts.paths import Move, bus_moves, duty_moves
+from ebsched.charts.paths import Move, bus_moves, duty_moves, stretches
 from ebsched.charts.route_map import route_map
 from ebsched.charts.style import time_axis
 from ebsched.charts.vehicle_gantt import vehicle_gantt
 from ebsched.charts.viewport import Viewport
 from ebsched.figures import measure
 from ebsched.plan import Bus, Leg, SliceReport, SolveReport
-from ebsched.timetable import Place, clock
+from ebsched.timetable import Pattern, Place, clock
 from ebsched.ui.picking import MOST_ROWS, pages
 from tests.builders import at
 from tests.core.hand_plan import hand_plan
@@ -91,6 +91,15 @@ def test_a_duty_takes_only_the_legs_that_it_drives():
         Move("trip", "A", "A", "1"): 1,
         Move("deadhead", "A", "depot"): 1,
     }
+
+
+def test_a_road_that_lines_share_is_drawn_once():
+    a, b, c, d, e = (0, 0), (1, 0), (2, 0), (3, 0), (2, 1)
+    shapes = {"out": (a, b, c, d), "back": (e, c, b, a)}
+    plan = PLAN.changed(patterns={key: Pattern(stops=(), stop_km=(), shape=shape) for key, shape in shapes.items()})
+    out, back = Move("trip", "A", "B", "1", "out"), Move("trip", "B", "A", "2", "back")
+
+    assert stretches(plan, [out, back]) == [([a, b, c], (out, back)), ([c, d], (out,)), ([e, c], (back,))]
 
 
 def test_names_stay_text_in_every_chart():
