@@ -63,7 +63,7 @@ def service_calendar(trips_by_day: Mapping[datetime.date, int], chosen: datetime
         range=[-0.6, weeks - 0.4],
         tickvals=[(day - monday) // _WEEK for day in months],
         ticktext=[
-            f"{day:%b} {day.year}" if day == next(m for m in months if m.year == day.year) else f"{day:%b}"
+            f"{day:%b}<br>{day.year}" if day == next(m for m in months if m.year == day.year) else f"{day:%b}"
             for day in months
         ],
         tickangle=0,

@@ -21,7 +21,7 @@ def charger_gantt(load: DepotLoad, picked: str | None = None) -> go.Figure:
         trace.customdata = [
             part.charge.bus for part, bar in zip(load.plugged, bars, strict=True) if bar.kind == trace.name
         ]
-    return figure.update_traces(textfont_color=None, selector={"name": BY_NIGHT})  # white is lost on the tint
+    return figure.update_traces(textfont_color=palette.INK, selector={"name": BY_NIGHT})  # white is lost on the tint
 
 
 def _bar(load: DepotLoad, part: Plugged, picked: str | None) -> Bar:
@@ -29,8 +29,8 @@ def _bar(load: DepotLoad, part: Plugged, picked: str | None) -> Bar:
     when = BY_NIGHT if charge.by_night else BY_DAY
     tooltip = (
         f"<b>Bus {escape(charge.bus)}</b>, {when.lower()}<br>{period(leg.start_s, leg.end_s)}<br>"
-        f"+{charge.gained_kwh:,.0f} kWh, from {(leg.soc_start_kwh or 0) / full_kwh:.0%} "
-        f"to {(leg.soc_end_kwh or 0) / full_kwh:.0%}"
+        f"+{charge.gained_kwh:,.0f} kWh, from {100 * (leg.soc_start_kwh or 0) / full_kwh:.0f} % "
+        f"to {100 * (leg.soc_end_kwh or 0) / full_kwh:.0f} %"
     )
     kind = PICKED if charge.bus == picked else when
     return Bar(f"C{part.charger}", kind, part.start_s, part.end_s, tooltip, escape(charge.bus))

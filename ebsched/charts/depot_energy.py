@@ -36,6 +36,6 @@ def energy_split(load: DepotLoad) -> go.Figure:
     total_kwh = load.grid_kwh(False) + load.grid_kwh(True)
     for row, end_kwh, by_night in zip(rows, ends_kwh, (False, True), strict=True):
         drawn_kwh = load.grid_kwh(by_night)
-        text = f"{drawn_kwh:,.0f} kWh drawn · {drawn_kwh / (total_kwh or 1):.0%}"
+        text = f"{drawn_kwh:,.0f} kWh drawn · {100 * drawn_kwh / (total_kwh or 1):.0f} %"
         figure.add_annotation(x=end_kwh, y=row, text=text, showarrow=False, xanchor="left", xshift=6)
     return figure

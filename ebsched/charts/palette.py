@@ -7,7 +7,7 @@ and on a dark page without being redrawn.
 TRIP = "#2B7BC9"
 DEADHEAD = "#E69F00"
 CHARGE = "#00A37A"
-NIGHT_CHARGE = "rgba(0, 163, 122, 0.45)"
+NIGHT_CHARGE = "#8CD6C3"  # opaque, so that one ink reads on it in both themes
 WAIT = "rgba(134, 142, 156, 0.55)"  # away from the depot, so with a driver
 PARKED = "rgba(134, 142, 156, 0.18)"
 BREAK = "rgba(86, 180, 233, 0.35)"

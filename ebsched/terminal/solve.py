@@ -78,7 +78,7 @@ def _describe(plan: "Plan") -> None:
                 f"{clock(part.start_s)}–{clock(part.end_s)}",
                 *map(str, (part.trips, part.buses_used, part.buses_new, f"{part.seconds:.1f}")),
                 *("" if size is None else f"{size:,}" for size in (part.variables, part.constraints)),
-                "" if part.gap is None else f"{part.gap:.2%}",
+                "" if part.gap is None else f"{100 * part.gap:.2f} %",
             ]
             for part in plan.report.slices
         ]

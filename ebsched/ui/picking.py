@@ -12,6 +12,7 @@ from ebsched.ui.session import current
 
 FEWEST_ROWS, MOST_ROWS = 12, 40  # of a full page of a Gantt chart
 MOST_LEGS = 600  # on a page, since a browser draws about a thousand bars a second
+_PAGER_PX = 330  # left to size itself, a pager of few pages shows only the current one
 _HINT = "Click a row for its details below."
 
 
@@ -81,7 +82,7 @@ def _choose(
             first = matching.index(paged[number - 1][0])
             st.caption(f"Rows {first + 1}–{first + len(paged[number - 1])} of {len(matching):,}. {_HINT}")
             turn = bound(f"page-{plural}-{len(paged)}", number, lambda to: pick(paged[to - 1][0]))
-            st.pagination(len(paged), **turn)
+            st.pagination(len(paged), width=_PAGER_PX, **turn)
         else:
             st.caption(f"{_HINT} Drag to zoom, and double-click to zoom out.")
     return Choice(picked, paged[number - 1], matching)

@@ -65,4 +65,6 @@ def compact_legs(plan: Plan, legs: pd.DataFrame) -> pd.DataFrame:
     table["km"] = table["km"].astype(float).where(table["km"] > 0)
     if plan.scenario.bus.electric:
         table["Battery (%)"] = 100 * table["Charge after (kWh)"] / plan.scenario.bus.full_kwh
-    return table.drop(columns=["Bus", "Line", "Charge before (kWh)", "Charge after (kWh)"], errors="ignore")
+    table = table.drop(columns=["Bus", "Line", "Charge before (kWh)", "Charge after (kWh)"], errors="ignore")
+    # Places go last, so that long names never push a figure out of view.
+    return table[[*table.columns.drop(["From", "To"]), "From", "To"]]

@@ -42,7 +42,9 @@ def draw(session: Session) -> None:
             _preset(session, "Method", presets.METHODS, about, "Your own")
         st.space("xxsmall")
         for name, (title, icon) in FOLDS.items():
-            fold = st.expander(title, icon=f":material/{icon}:", key=f"fold-{name}", on_change="rerun")
+            key = f"fold-{name}"
+            st.session_state[key] = st.session_state.get(key, False)  # or a change of page would close it
+            fold = st.expander(title, icon=f":material/{icon}:", key=key, on_change="rerun")
             if fold.open:  # the folded widgets would take as long to draw as the page
                 with fold:
                     _unfolded(session, name)
