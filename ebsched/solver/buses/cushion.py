@@ -8,7 +8,7 @@ from dataclasses import replace
 from ebsched.model.problem import Problem
 from ebsched.progress import Run
 from ebsched.solver.buses.fleet import Fleet
-from ebsched.solver.buses.whole_day import fleet_of_size, whole_day_fleet
+from ebsched.solver.buses.whole_day import fleet_of_size
 
 CUSHIONS = (0.1, 0.04)  # of the usable battery, tried in turn
 HIGHEST_FLOOR_PERCENT = 95
@@ -28,19 +28,11 @@ def with_cushion(problem: Problem, cushion: float) -> Problem:
     )
 
 
-def wants_cushion(problem: Problem) -> bool:
-    """In a mixed fleet it would cost electric kilometres. Limited chargers share out their spare time themselves."""
-    return problem.scenario.delays.protects and problem.electric and not (problem.mixed or problem.limits_chargers)
-
-
-def cushioned_fleet(problem: Problem, rough: Fleet, run: Run) -> Fleet:
-    """The fleet shaped, with the largest cushion that costs no bus. Its bound stays that of the real floor."""
-    buses, start, cushion = len(rough.buses), rough, 0.0
-    for wanted in CUSHIONS:
-        if not run.should_stop() and (
-            found := fleet_of_size(with_cushion(problem, wanted), buses, run.silent(), rough)
-        ):
-            start, cushion = found, wanted
+def cushioned_fleet(problem: Problem, fleet: Fleet, run: Run) -> Fleet:
+    """With the largest cushion that costs no bus. Its bound stays that of the real floor."""
+    for cushion in CUSHIONS if problem.electric else ():
+        if run.should_stop():
             break
-    shaped = whole_day_fleet(with_cushion(problem, cushion), run, start=start, steps=0)
-    return replace(shaped, bound=rough.bound, cushion=cushion)
+        if found := fleet_of_size(with_cushion(problem, cushion), len(fleet.buses), run, fleet):
+            return replace(found, bound=fleet.bound, cushion=cushion)
+    return fleet

@@ -21,6 +21,7 @@ class Fleet:
     notices: tuple[Notice, ...] = ()
     for_punctuality: int = 0  # buses beyond the smallest fleet found, to meet `delays.on_time_percent`
     cushion: float = 0.0  # the share of the usable battery that it keeps above the floor
+    no_slack: float | None = None  # what a tight turn costs when its links change, if not the usual price
     pinned: bool = False  # re-linking has cost it that share
 
     @property

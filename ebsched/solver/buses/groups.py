@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ebsched.model.problem import Problem
 from ebsched.solver.buses.battery import Battery
+from ebsched.solver.buses.fleet import Fleet
 from ebsched.solver.buses.network import Chain, Network, networks_of
 from ebsched.solver.buses.weights import Weights
 from ebsched.solver.jit import inner_kernel
@@ -38,6 +39,7 @@ class Groups(NamedTuple):
     available: NDArray[np.int64]  # by type
     room: NDArray[np.int64]  # by depot
     max_stretch_s: int
+    peak_prices: NDArray[np.float64]
     carried: int
 
 
@@ -49,6 +51,12 @@ def groups_of(problem: Problem) -> Groups:
 
     available = limits(bus_type.available for bus_type in problem.bus_types.values())
     return stacked(networks_of(problem), available, limits(depot.room for depot in problem.depots))
+
+
+def groups_for(problem: Problem, fleet: Fleet) -> Groups:
+    """With the weights by which this fleet's links may change."""
+    groups = groups_of(problem)
+    return groups if fleet.no_slack is None else reweighted(groups, no_slack=fleet.no_slack)
 
 
 def stacked(
@@ -70,6 +78,7 @@ def stacked(
         available=np.array(available, np.int64),
         room=np.array(room, np.int64),
         max_stretch_s=first.max_stretch_s,
+        peak_prices=first.peak_prices,
         carried=first.carried,
     )
 
@@ -106,6 +115,7 @@ def network_in(groups: Groups, group: int) -> Network:
         own["depot"],
         own["standing_kwh_per_s"],
         groups.max_stretch_s,
+        groups.peak_prices,
         groups.carried,
     )
 

@@ -73,6 +73,7 @@ class Network(NamedTuple):
     depot: int
     standing_kwh_per_s: float
     max_stretch_s: int  # from one relief point to the next
+    peak_prices: NDArray[np.float64] = np.zeros(0)  # of a bus that is out, as a running sum by minute; mostly none
     carried: int = 0  # so many leading trips stand for buses already out, and can only begin a chain
 
 

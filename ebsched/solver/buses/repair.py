@@ -32,7 +32,7 @@ from ebsched.solver.buses.moves import (
 )
 from ebsched.solver.buses.network import BEYOND, HOME, Network
 from ebsched.solver.buses.reliefs import Stretches, dictate_parking, join_overrun_s, stretches_for
-from ebsched.solver.buses.ways import ANY, calls_between, needed_kwh, reached_kwh, way_between
+from ebsched.solver.buses.ways import ANY, calls_between, needed_kwh, reached_kwh, way_between, way_cost
 from ebsched.solver.jit import any_int, inner_kernel, lean_kernel
 
 
@@ -63,18 +63,25 @@ class Charges(NamedTuple):
 
 
 def repair(
-    groups: Groups, start: Sequence[Day], moves: int, seed: int, heat: float = 0.3, run: Run | None = None
+    groups: Groups,
+    start: Sequence[Day],
+    moves: int,
+    seed: int,
+    heat: float = 0.3,
+    run: Run | None = None,
+    care: float = 0.0,
 ) -> tuple[list[Day], float]:
     """The days with the least shortfall in so many moves, and that shortfall: 0 if every bus can run its day.
 
     The chains must keep the clock, and the groups their limits. Spare buses stay in the result if they are not needed.
     The noise dies down over the moves: at a `heat` of 1 the search starts by forgetting the days, at 0 it keeps close.
+    With `care`, each second of a way's cost counts so much against it, so that well-shaped days stay so.
     """
     days, best = days_of(start, groups.trips.shape[1]), days_of(start, groups.trips.shape[1])
     charges, cut, short_kwh = _charges(groups, len(start)), room_for_cut(len(start)), math.inf
     for size, batch_seed, before, after in batches(moves, seed, run):
         heats = heat * (1 - before), heat * (1 - after)
-        short_kwh = _search(groups, days, best, short_kwh, charges, cut, size, batch_seed, heats)
+        short_kwh = _search(groups, days, best, short_kwh, charges, cut, size, batch_seed, heats, care)
         if short_kwh == 0:
             break
     return days_in(best), short_kwh
@@ -91,7 +98,7 @@ def shortfalls_kwh(groups: Groups, listed: Sequence[Day]) -> NDArray[np.float64]
 def shortfalls_by_group_kwh(groups: Groups, listed: Sequence[Day]) -> NDArray[np.float64]:
     """Group × day: what each day would lack in each group."""
     days, charges = days_of(listed, groups.trips.shape[1]), _charges(groups, len(listed))
-    _search(groups, days, days, 0.0, charges, room_for_cut(len(listed)), 0, 0, (0.0, 0.0))
+    _search(groups, days, days, 0.0, charges, room_for_cut(len(listed)), 0, 0, (0.0, 0.0), 0.0)
     return charges.short_kwh
 
 
@@ -187,7 +194,7 @@ def _sweep(groups: Groups, days: Days, bus: int, charges: Charges) -> None:
 
 
 @inner_kernel
-def _price_joins(groups: Groups, days: Days, charges: Charges, cut: Cut, noise: float) -> None:
+def _price_joins(groups: Groups, days: Days, charges: Charges, cut: Cut, noise: float, care: float) -> None:
     """A join costs the root of its bus's shortfall, so that the trouble gathers on few buses.
 
     The rest breaks the many ties: a margin of charge is good, and so is idle time that pools into long gaps.
@@ -201,6 +208,7 @@ def _price_joins(groups: Groups, days: Days, charges: Charges, cut: Cut, noise: 
         spare_kwh = (battery.full_kwh if head == HOME else charges.have_kwh[head]) - margin * usable_kwh
         for column in range(len(cut.row_of)):
             tail, least_kwh, gain_kwh = cut.tails[cut.buses[column]], np.inf, -np.inf
+            way_s = 0.0
             for call in calls_between(network, head, tail, ANY):
                 way = way_between(network, head, tail, any_int(network.calls[call]))
                 if way.open:
@@ -210,7 +218,8 @@ def _price_joins(groups: Groups, days: Days, charges: Charges, cut: Cut, noise: 
                     if len(charges.stretches.since_s):
                         overrun_s = join_overrun_s(network, charges.stretches, head, tail, way)
                         short_kwh += TUNING.overrun_per_s * overrun_s * usable_kwh
-                    least_kwh = min(least_kwh, short_kwh)
+                    if short_kwh < least_kwh:
+                        least_kwh, way_s = short_kwh, way_cost(network, head, tail, way) if care else 0.0
                     gain_kwh = max(gain_kwh, way.offered_kwh - way.before_kwh - way.after_kwh)
             if least_kwh == np.inf:
                 least_kwh = _out_of_reach_kwh(network, head, tail)
@@ -218,7 +227,7 @@ def _price_joins(groups: Groups, days: Days, charges: Charges, cut: Cut, noise: 
                 cut.cost[row, column] = FORBIDDEN
                 continue
             least_kwh += charges.short_until_kwh[head] + charges.short_from_kwh[group, tail]
-            cost = math.sqrt(least_kwh / usable_kwh + TUNING.softening)
+            cost = math.sqrt(least_kwh / usable_kwh + TUNING.softening) + care * way_s
             if head != HOME and tail != HOME:
                 cost += pooling * math.sqrt((trips[tail]["start_s"] - trips[head]["end_s"]) / 3600)
                 cost -= TUNING.gain * min(gain_kwh / usable_kwh, 0.7)
@@ -250,6 +259,7 @@ def _search(
     moves: int,
     seed: int,
     heats: tuple[float, float],
+    care: float,
 ) -> float:
     """Keeps in `best` any days with less shortfall than `least_kwh`, and returns the least."""
     np.random.seed(seed)
@@ -277,7 +287,7 @@ def _search(
             _regroup(groups, days, centre, charges)
         cut_days(groups, days, centre, cut)
         heat = heats[0] + (heats[1] - heats[0]) * move / moves
-        _price_joins(groups, days, charges, cut, TUNING.cold * (TUNING.hot / TUNING.cold) ** heat)
+        _price_joins(groups, days, charges, cut, TUNING.cold * (TUNING.hot / TUNING.cold) ** heat, care)
         rematch(days, cut)
         for row in range(len(cut.row_of)):
             if cut.row_of[row] != row:

@@ -7,9 +7,10 @@ from ebsched.model.problem import Problem
 from ebsched.model.words import count
 from ebsched.progress import Run
 from ebsched.solver.buses.chargers import limited_fleet
-from ebsched.solver.buses.cushion import cushioned_fleet, wants_cushion
+from ebsched.solver.buses.cushion import cushioned_fleet, with_cushion
 from ebsched.solver.buses.fleet import Fleet
 from ebsched.solver.buses.punctual import punctual_fleet
+from ebsched.solver.buses.slack import with_slack
 from ebsched.solver.buses.whole_day import whole_day_fleet
 
 
@@ -38,9 +39,11 @@ def _smallest(
             problem, run.part(0, 0.3, run.seconds_left / 3), start=start, known_bound=known_bound
         )
         fleet = limited_fleet(problem, unlimited, run.part(0.3, 1), on_fleet, start)
-    elif wants_cushion(problem):
-        rough = whole_day_fleet(problem, run.part(0, 0.7), on_fleet, start, known_bound=known_bound, shaped=False)
-        fleet = cushioned_fleet(problem, rough, run.part(0.7, 1))
+    elif problem.scenario.delays.protects and not problem.mixed:  # there, the electric kilometres come first
+        heedless = problem.changed({"delays.aim": "ignore", "delays.on_time_percent": None})
+        plain = whole_day_fleet(heedless, run.part(0, 0.6), on_fleet, start, known_bound=known_bound)
+        fleet = cushioned_fleet(heedless, plain, run.silent())
+        fleet = with_slack(with_cushion(problem, fleet.cushion), fleet, plain, run.part(0.6, 1))
     else:
         fleet = whole_day_fleet(problem, run, on_fleet, start, known_bound=known_bound)
     return available_fleet(problem, fleet)

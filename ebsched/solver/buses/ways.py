@@ -173,6 +173,19 @@ def needed_kwh(battery: Battery, way: Way, end_kwh: float, charges: bool) -> tup
     return least_kwh + way.before_kwh, lacking_kwh
 
 
+@inner_kernel
+def peak_cost(network: Network, prices: NDArray[np.float64], before: int, after: int, way: Way) -> float:
+    """Of the time for which a way holds a driver, from a running sum of the minutes' prices."""
+    arrival_s, departure_s = network.trips[before]["end_s"], network.trips[after]["start_s"]
+    cost = _sum_until(prices, arrival_s + way.in_s) - _sum_until(prices, arrival_s)
+    return cost + (_sum_until(prices, departure_s) - _sum_until(prices, departure_s - way.out_s))
+
+
+@inner_kernel
+def _sum_until(prices: NDArray[np.float64], time_s: int) -> float:
+    return prices[min(max(-(-time_s // 60), 0), len(prices) - 1)]
+
+
 @inline_kernel
 def way_cost(network: Network, before: int, after: int, way: Way) -> float:
     """Of an open way and the trip that it leads to. A wait at a terminal or a station holds a driver."""
@@ -180,6 +193,8 @@ def way_cost(network: Network, before: int, after: int, way: Way) -> float:
     cost = weights.crewed * way.crewed_s + weights.deadhead * way.drive_s + weights.deadhead_km_s * way.km
     if way.parks and way.drive_s > 0:
         cost += weights.parking_s
+    if len(network.peak_prices):
+        cost += peak_cost(network, network.peak_prices, before, after, way)
     if after == HOME:
         return cost
     first, second = network.trips[before], network.trips[after]

@@ -7,9 +7,9 @@ from ebsched.model.problem import Problem
 
 KM_S = 200.0  # about what a kilometre of deadhead costs in a town, driver included
 CONVENTIONAL_KM_S = 40 * KM_S  # where both kinds run, a conventional kilometre comes before all the rest
-NO_SLACK = 15.0  # more buys little punctuality with many paid hours
+NO_SLACK = 15.0  # where `slack` does not find the price; it starts from this one
 NO_SLACK_WITH_TARGET = 50.0  # but where it saves buses, it is worth them
-LINE_CHANGE_S = 2 * KM_S
+LINE_CHANGE_S = KM_S / 2
 
 
 class Weights(NamedTuple):

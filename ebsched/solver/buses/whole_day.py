@@ -11,7 +11,7 @@ from ebsched.progress import Run
 from ebsched.solver.buses.enrolment import enrolled
 from ebsched.solver.buses.finishing import finished, reshaped, roughly_finished
 from ebsched.solver.buses.fleet import Fleet
-from ebsched.solver.buses.groups import Day, Groups, capacity, groups_of, overfull, without_limits
+from ebsched.solver.buses.groups import Day, Groups, capacity, groups_for, groups_of, overfull, without_limits
 from ebsched.solver.buses.legs import buses_of, chains_of, days_run_by
 from ebsched.solver.buses.moves import scaled
 from ebsched.solver.buses.obstacles import first_chains, none_found
@@ -107,7 +107,7 @@ def shortfall_at_size_kwh(problem: Problem, like: Fleet) -> float:
 
 def reshaped_fleet(problem: Problem, fleet: Fleet, variant: int, run: Run) -> Fleet:
     """Another fleet, no larger, shaped for the crew. Each `variant` gives its own."""
-    groups, seed = groups_of(problem), (problem.scenario.solver.seed + 7919 * (variant + 1)) % 2**31
+    groups, seed = groups_for(problem, fleet), (problem.scenario.solver.seed + 7919 * (variant + 1)) % 2**31
     days = reshaped(groups, days_run_by(problem, fleet.buses), seed, run)
     return replace(fleet, buses=buses_of(problem, groups, days))
 

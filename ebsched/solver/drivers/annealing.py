@@ -8,10 +8,10 @@ import numpy as np
 from ebsched.progress import Run
 from ebsched.solver.buses.groups import Groups, network_in
 from ebsched.solver.buses.network import Network
+from ebsched.solver.buses.peaks import buses_out, peak_shares
 from ebsched.solver.drivers.dice import dice_for
 from ebsched.solver.drivers.duties import Duties, cut_to_fit
 from ebsched.solver.drivers.nearby import Nearby, nearby_of, zones_of
-from ebsched.solver.drivers.peaks import peak_shares
 from ebsched.solver.drivers.relink import join_all, relink_buses
 from ebsched.solver.drivers.rematch import rematch_duties
 from ebsched.solver.drivers.rules import Floats, Integers, Records, Workload
@@ -101,7 +101,8 @@ class Annealer:
         table, limits = self._table, self._table.workload.limits
         tasks = table.workload.tasks[table.seats["needed"] != 0]
         by_hours = (tasks["end_s"] - tasks["start_s"] - tasks["rest_s"]).sum() / limits.work_s
-        prices = annealing.peak_price * peak_shares(tasks, limits.spread_s, by_hours).cumsum()
+        out = buses_out(tasks["start_s"], tasks["end_s"])
+        prices = annealing.peak_price * peak_shares(out, limits.spread_s, by_hours).cumsum()
         table.peak_prices[1:] += (1 - annealing.peak_memory) * (prices - table.peak_prices[1:])
         for network, trips, links in groups:
             join_all(table, network, links, trips.items)

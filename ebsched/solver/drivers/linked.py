@@ -12,7 +12,7 @@ from ebsched.solver.buses.battery import battery_at
 from ebsched.solver.buses.calls import plan_calls
 from ebsched.solver.buses.chargers import rebooked
 from ebsched.solver.buses.fleet import Fleet
-from ebsched.solver.buses.groups import Day, groups_of, network_in, reweighted
+from ebsched.solver.buses.groups import Day, groups_for, network_in, reweighted
 from ebsched.solver.buses.legs import buses_calling, days_run_by, sites_called_at
 from ebsched.solver.buses.network import HOME, usable_seconds
 from ebsched.solver.buses.night import refills_as_well
@@ -30,8 +30,8 @@ _BUS_STEP_S = 2**32  # keeps the buses apart in one sorted key
 class Relinker:
     """Anneals duties and their buses' links together, for the fleets of one problem."""
 
-    def __init__(self, problem: Problem) -> None:
-        self._problem, self._groups = problem, groups_of(problem)
+    def __init__(self, problem: Problem, fleet: Fleet) -> None:
+        self._problem, self._groups = problem, groups_for(problem, fleet)
         self._priced = reweighted(self._groups, crewed=0.0, deadhead=COSTS.deadhead)  # the duties price the drivers
         if problem.limits_chargers:  # a limited site offers only what is booked
             unlimited = [[site.charger_limit is None] for site in problem.sites.values()]

@@ -12,10 +12,9 @@ import numpy as np
 from ebsched.solver.buses.battery import SLACK_KWH, charged_kwh
 from ebsched.solver.buses.network import HOME, Network
 from ebsched.solver.buses.shortlist import STRAIGHT
-from ebsched.solver.buses.ways import ANY, calls_between, reached_kwh, way_between, way_cost
+from ebsched.solver.buses.ways import ANY, calls_between, peak_cost, reached_kwh, way_between, way_cost
 from ebsched.solver.drivers.dice import roll
 from ebsched.solver.drivers.nearby import Nearby, pick_pair
-from ebsched.solver.drivers.peaks import price_of
 from ebsched.solver.drivers.rules import NONE, Integers, Records
 from ebsched.solver.drivers.table import DutyTable, commit, draft
 from ebsched.solver.jit import any_int, inner_kernel, lean_kernel
@@ -45,8 +44,7 @@ def join(table: DutyTable, network: Network, links: Records, before: int, after:
     tasks, trips, way = table.workload.tasks, network.trips, way_between(network, before, after, site)
     link = links[link_of(links, before, after)]
     link.site, link.km, link.cost = site, way.km, way_cost(network, before, after, way)
-    link.peak_cost = price_of(table.peak_prices, trips[before].end_s, trips[before].end_s + way.in_s)
-    link.peak_cost += price_of(table.peak_prices, trips[after].start_s - way.out_s, trips[after].start_s)
+    link.peak_cost = peak_cost(network, table.peak_prices, before, after, way)
     parked_at = site
     if site == STRAIGHT:
         parked_at = trips[before].destination if trips[before].ends_in_depot else trips[after].origin

@@ -63,7 +63,7 @@ def best_staffing(
 class _Search:
     def __init__(self, problem: Problem, first: Candidate, on_staffing: Callable[[Staffing], None] | None) -> None:
         self._problem, self._on_staffing = problem, on_staffing
-        self._relinker = None if first.fleet.fixed else Relinker(problem)
+        self._relinker = None if first.fleet.fixed else Relinker(problem, first.fleet)
         self._relaxation: Relaxation | None = None  # of the best candidate's blocks
         self.effort = effort_for(len(first.workload.tasks), thorough=problem.scenario.solver.effort == "thorough")
         self.best = self._with_links_cost(first)

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ebsched.solver.buses.peaks import DAY_MINUTES
 from ebsched.solver.drivers.duties import Duties
-from ebsched.solver.drivers.peaks import DAY_MINUTES
 from ebsched.solver.drivers.rules import (
     IMPOSSIBLE,
     NONE,

@@ -10,6 +10,7 @@ from ebsched.pipeline import plan_buses
 from ebsched.present.answer import proof
 from ebsched.progress import Run
 from ebsched.solver.buses.punctual import on_time_percent, punctual_fleet
+from ebsched.solver.buses.slack import Budget, Measures
 from tests.builders import problem, random_timetable, scenario, timetable
 
 # Two arrivals at Agora, 10 minutes apart, and two departures. Last in, first out leaves one bus no time at all.
@@ -25,6 +26,25 @@ BACK_TO_BACK = timetable(("6:00", "7:00", "A", "B", 9), ("7:00", "8:00", "B", "A
 def test_protect_shares_out_the_slack_of_the_smallest_fleet(rules):
     plan = ebsched.solve(CROSSING, scenario({"delays.aim": "protect", "crew.rules": rules}))
     assert [turn.spare_s for turn in plan.punctuality.turns] == [600, 600] and plan.summary.buses_proven
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_protect_keeps_the_fleet_and_its_bound_and_leaves_fewer_departures_late(seed):
+    posed = problem(random_timetable(seed, 60), {"delays.spread_percent": 25})
+    plain, protected = (plan_buses(posed.changed({"delays.aim": aim}), Run()) for aim in ("ignore", "protect"))
+    assert (len(protected.buses), protected.bound) == (len(plain.buses), plain.bound)
+    assert on_time_percent(posed, protected) > on_time_percent(posed, plain)
+
+
+def test_slack_may_pass_the_limit_on_drivers_only_until_its_share_of_late_departures_is_met():
+    def measures(late_percent, by_hours, by_peaks=100):
+        return Measures(late_percent, None, by_hours, by_peaks)
+
+    budget = Budget(measures(10, 90), counts_drivers=True)
+    free, halved, lavish, peaked = measures(6, 103), measures(4, 105), measures(3, 107), measures(4, 103, 110)
+    assert min(free, halved, lavish, peaked, key=budget.regret) is halved
+    assert [budget.dearer(found, 10) for found in (free, halved, lavish)] == [True, False, False]
+    assert min(free, halved, lavish, key=budget._replace(counts_drivers=False).regret) is lavish
 
 
 @pytest.mark.parametrize(("target", "buses"), [(80, 1), (95, 2), (100, 2)])

@@ -14,7 +14,6 @@ from ebsched.solver.drivers.dive import dived
 from ebsched.solver.drivers.duties import cut_to_fit, illegal
 from ebsched.solver.drivers.effort import effort_for
 from ebsched.solver.drivers.labels import best_duties
-from ebsched.solver.drivers.peaks import peak_shares
 from ebsched.solver.drivers.relaxation import Relaxation
 from ebsched.solver.drivers.shifts import shift_bound
 from ebsched.solver.drivers.tasks import workload_of
@@ -123,15 +122,6 @@ def test_a_dive_ends_with_legal_duties_however_low_the_shares_have_fallen():
     duties = dived(sunk, NORMAL.diving, 0, Run())
     assert set(duties) <= allowed
     assert len(duties) <= len(candidate.duties)
-
-
-def test_only_peaks_that_are_a_spread_apart_and_decide_the_count_have_a_price():
-    hours = [(6, 7)] * 5 + [(12, 13)] * 6 + [(17, 18)] * 5
-    tasks = np.array([(3600 * start, 3600 * end) for start, end in hours], [("start_s", int), ("end_s", int)])
-    by_hour = peak_shares(tasks, 10 * 3600, by_hours=3).reshape(-1, 60).sum(axis=1)
-    assert by_hour[[6, 12, 17]] == pytest.approx([1, 0, 1], abs=0.02)
-    assert peak_shares(tasks, 10 * 3600, by_hours=20).sum() < 0.001
-    assert by_hour[6] > 5 * peak_shares(tasks, 13 * 3600, by_hours=3)[6 * 60 : 7 * 60].sum()
 
 
 def test_pricing_sees_that_trips_cannot_be_split():
