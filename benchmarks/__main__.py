@@ -44,10 +44,14 @@ def start_up(_: Path | None) -> Iterator[Row]:
         subprocess.run([sys.executable, "-m", "ebsched", "--help"], capture_output=True, check=True)
         return time.perf_counter() - started
 
+    def start_s(first_run: bool, times: int) -> Row:
+        runs = [app.measure_start(first_run) for _ in range(times)]
+        return {name: median(run[name] for run in runs) for name in runs[0]}
+
     yield {
         "help_s": median(help_s() for _ in range(5)),
-        "first_run": app.measure_start(first_run=True),
-        "later_run": app.measure_start(first_run=False),
+        "first_run": start_s(first_run=True, times=3),
+        "later_run": start_s(first_run=False, times=5),
     }
 
 

@@ -35,20 +35,33 @@ _UNTIL_ANSWERED = """cause => new Promise(resolve => {
     };
     look();
 })"""
+# Makes `shown`, which resolves to the clock times of the frames that first showed these. Polling would slow the page.
+_NOTE_THE_START = """window.shown = new Promise(resolve => {
+    const at = {}, seen = new Set(), has = selector => document.querySelector(selector);
+    const tests = {
+        first_plan_s: () => has(".st-key-answer p") && has(".st-key-headline [data-testid=stMetricValue]"),
+        chart_s: () => has(".st-key-day-profile .trace"),
+        solved_s: () => tests.chart_s() && !has(".st-key-job-solve"),
+    };
+    const note = name => { at[name] = Date.now(); if (Object.keys(tests).every(name => at[name])) resolve(at); };
+    new MutationObserver(() => {
+        for (const name in tests) if (!seen.has(name) && tests[name]()) {
+            seen.add(name);
+            requestAnimationFrame(() => note(name));
+        }
+    }).observe(document, {childList: true, subtree: true});
+})"""
 
 
 def measure_start(first_run: bool) -> dict[str, float]:
-    """From `ebsched app` to a progress bar, the demo's first plan and its final one. A first run has to compile."""
+    """From `ebsched app` to the demo's first answer, its chart and its final plan. A first run has to compile."""
     with _tab() as app, tempfile.TemporaryDirectory() as empty_cache:
-        started = time.perf_counter()
+        app.page.add_init_script(_NOTE_THE_START)
+        time.sleep(2)  # Chromium's own start
+        started = time.time()
         with serving(environment={"NUMBA_CACHE_DIR": empty_cache} if first_run else {}) as app.url:
             app.open(wait=False)
-            app.main.locator(".st-key-job-solve, .st-key-answer").first.wait_for()
-            seconds = {"progress_s": time.perf_counter() - started}
-            app.answer.wait_for()
-            seconds["first_plan_s"] = time.perf_counter() - started
-            app.main.locator(".st-key-job-solve").wait_for(state="detached")
-            return seconds | {"solved_s": time.perf_counter() - started}
+            return {name: at_ms / 1e3 - started for name, at_ms in app.page.evaluate("shown").items()}
 
 
 def measure_sliders() -> Iterator[dict[str, Any]]:

@@ -248,7 +248,8 @@ def _start(rows: Rows) -> Iterator[Verdict]:
     yield _within("`ebsched --help`", rows[0]["help_s"], 0.5)
     for name, run, target_s in (("The demo", "later_run", 5), ("The demo on the very first run", "first_run", 15)):
         yield _within(f"{name}: first answer on screen", rows[0][run]["first_plan_s"], target_s)
-        yield Verdict(f"{name}: final plan on screen", "", f"{rows[0][run]['solved_s']:.1f} s", None)
+        later = f"{rows[0][run]['chart_s']:.1f} s and {rows[0][run]['solved_s']:.1f} s"
+        yield Verdict(f"{name}: its chart, and the final plan", "", later, None)
 
 
 def _sliders(rows: Rows) -> Iterator[Verdict]:

@@ -9,6 +9,10 @@ def app(timetable: TimetablePath = None) -> None:
     if timetable is not None:
         read_feed(timetable)  # an unusable file is refused here, not later in the browser
 
+    from ebsched.ui.state import compiling
+
+    compiling.start_if_first_run()
+
     from ebsched.ui.launch import serve
 
     serve(timetable)

@@ -10,9 +10,9 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
-from ebsched.io.resources import ASSETS_FOLDER
 from ebsched.model.presets import Preset
 from ebsched.model.timetable import Notice, Place, Source, Trip
+from ebsched.resources import ASSETS_FOLDER
 
 DEMO_FOLDER = ASSETS_FOLDER / "demo"
 DEMO_NAME = "Athens demo (illustrative)"

@@ -4,7 +4,7 @@ from functools import cache
 
 import pandas as pd
 
-from ebsched.io.resources import ASSETS_FOLDER
+from ebsched.resources import ASSETS_FOLDER
 from ebsched.studies.comparison_table import CASE_NAMES, COUNTS, TOTAL, Comparison
 
 PAPER_CREDIT = (

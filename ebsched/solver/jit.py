@@ -1,28 +1,19 @@
-"""The decorators for inner loops: compiled by numba, free of the GIL, and cached on disk.
+"""The decorators for inner loops: compiled by numba, free of the GIL, and cached on disk."""
 
-numba's own cache misses a change to a kernel that is called from another file, and would go on running the old code
-after an upgrade. So the cache is keyed by the text of a kernel's module and of the solver modules that it imports.
-"""
-
-import hashlib
-import re
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-import platformdirs
 from numba.core import caching
 
 from ebsched.solver import linking
+from ebsched.solver.kernel_cache import fingerprint, folder_for
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_PACKAGE = Path(__file__).resolve().parents[1]
-_SOLVER_IMPORT = re.compile(r"^from ebsched\.((?:solver|paper)\.[\w.]+) import", re.MULTILINE)
 _LEAN: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 _INNER: dict[str, Any] = {**_LEAN, "no_cpython_wrapper": True, **linking.PART}
 _kernels: dict[str, list[Any]] = {}  # by module
@@ -77,18 +68,15 @@ def _cached(function: Function, **options: Any) -> Function:
 
 
 class _SourceKeyedLocator(caching.InTreeCacheLocator):
-    """Keeps compiled code in the user's cache folder (or NUMBA_CACHE_DIR), so the install may be read-only."""
-
     @classmethod
     def from_function(cls, py_func: Callable[..., Any], py_file: str) -> "_SourceKeyedLocator":
         return cls(py_func, py_file)  # numba's would write a file to try the folder, and give up reading it as well
 
     def get_cache_path(self) -> str:
-        folder = Path(config.CACHE_DIR or platformdirs.user_cache_dir("ebsched"))
-        return str(folder / f"{Path(self._py_file).stem}-{self.get_source_stamp()}")
+        return str(folder_for(Path(self._py_file), config.CACHE_DIR))
 
     def get_source_stamp(self) -> str:
-        return _fingerprint(Path(self._py_file))
+        return fingerprint(Path(self._py_file))
 
 
 class _CacheFormat(caching.CompileResultCacheImpl):
@@ -111,11 +99,3 @@ class _OptionalCache(caching.FunctionCache):
     def save_overload(self, sig: Any, data: Any) -> None:
         with suppress(Exception):  # saving reads the index too
             super().save_overload(sig, data)
-
-
-@cache
-def _fingerprint(module: Path) -> str:
-    text = module.read_text(encoding="utf-8")
-    imported = (_PACKAGE / f"{name.replace('.', '/')}.py" for name in _SOLVER_IMPORT.findall(text))
-    fingerprints = "".join(_fingerprint(path) for path in imported if path.exists())
-    return hashlib.sha256((text + fingerprints).encode()).hexdigest()[:16]

@@ -3,12 +3,13 @@
 import os
 import sys
 import threading
+import time
 from pathlib import Path
 
+from streamlit import runtime
 from streamlit.web import cli
 
-from ebsched.io.resources import APP_FOLDER
-from ebsched.ui.state import feeds
+from ebsched.resources import APP_FOLDER
 
 SWITCH_S = 0.0005  # after each read or write the server waits this long for a solver to let go of the GIL
 
@@ -18,5 +19,15 @@ def serve(timetable: Path | None) -> None:
     if timetable is not None:
         os.environ["EBSCHED_TIMETABLE"] = str(timetable.resolve())
     sys.setswitchinterval(SWITCH_S)
-    threading.Thread(target=feeds.solve_first_screen, name="ebsched-head-start", daemon=True).start()
+    threading.Thread(target=_head_start, name="ebsched-head-start", daemon=True).start()
     cli.main(["run", str(APP_FOLDER / "app.py")], prog_name="streamlit")
+
+
+def _head_start() -> None:
+    """Not before the server is up: the browser has the longer way to go, and cannot set out until then."""
+    while not runtime.exists() or runtime.get_instance().state is runtime.RuntimeState.INITIAL:
+        time.sleep(0.02)
+
+    from ebsched.ui.state import feeds
+
+    feeds.solve_first_screen()

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from ebsched.io.resources import APP_FOLDER, ASSETS_FOLDER
+from ebsched.resources import APP_FOLDER, ASSETS_FOLDER
 
 
 class Entry(NamedTuple):
@@ -30,7 +30,7 @@ PAGES = {
 
 
 def choose_page() -> st.Page:
-    """Draw the logo and the navigation, and return the page that the address asks for."""
+    """Draw the logo, the navigation and the style sheet, and return the page that the address asks for."""
     icon = str(ASSETS_FOLDER / "icon.svg")
     st.set_page_config(page_icon=icon, layout="wide", initial_sidebar_state=340)
     st.logo(str(ASSETS_FOLDER / "logo.svg"), size="large", icon_image=icon)
@@ -39,6 +39,7 @@ def choose_page() -> st.Page:
         groups.setdefault(entry.group, []).append(_page(name))
     page = st.navigation(groups, position="top")
     st.set_page_config(page_title=f"{page.title} · ebsched")
+    st.html(ASSETS_FOLDER / "app.css")
     return page
 
 

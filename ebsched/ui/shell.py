@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-from ebsched.io.resources import ASSETS_FOLDER
 from ebsched.ui.sidebar import panel
 from ebsched.ui.state import address, deadhead_files, feeds, jobs, solving
 from ebsched.ui.state.session import current
@@ -12,7 +11,6 @@ DRAWN = "shell-drawn"  # in the session state, from the shell until the page sta
 
 
 def draw(page_title: str) -> None:
-    st.html(ASSETS_FOLDER / "app.css")
     session = current()
     if not session.begun:
         session.begun = True

@@ -4,7 +4,7 @@ import re
 
 from streamlit.testing.v1 import AppTest
 
-from ebsched.io.resources import APP_FOLDER
+from ebsched.resources import APP_FOLDER
 from ebsched.ui.navigation import script
 from ebsched.ui.sidebar.panel import FOLDS
 

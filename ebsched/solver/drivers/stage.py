@@ -32,7 +32,7 @@ from ebsched.solver.lp.columns import whole
 def quick_staffing(problem: Problem, fleet: Fleet, run: Run) -> Staffing:
     """Legal duties, as a rule for the fleet as it is. Raises NoPlanError, with the cure, if none are found."""
     first = _first_candidate(problem, fleet, run.silent())
-    if first.duties and first.rank.illegal:
+    if first.duties and illegal(first.workload, first.duties):
         return best_staffing(problem, fleet, run.silent())
     return _staffing(problem, first)
 

@@ -1,17 +1,26 @@
 """The very first run: telling whether numba is at work, and giving it the second core."""
 
+import os
 import subprocess
 import sys
 from functools import cache
 from typing import Any
 
-_FIRST_KERNEL = "ebsched.solver.buses.repair"  # the module that every solve compiles first
+from ebsched.solver.kernel_cache import file_of, folder_for
+
+_FIRST_KERNEL = "solver.buses.repair"  # the module that every solve compiles first
 _compiles: list[None] = []  # one entry for each that is under way; they nest
 
 
 def under_way() -> bool:
     """True only on the first run after installing: afterwards the code comes from a cache."""
     return bool(_compiles)
+
+
+def start_if_first_run() -> None:
+    """For the command's first moments, in which the second core has nothing else to do."""
+    if not folder_for(file_of(_FIRST_KERNEL), os.environ.get("NUMBA_CACHE_DIR")).is_dir():
+        _compile_ahead()
 
 
 @cache
@@ -22,7 +31,7 @@ def watch() -> None:
     class Listener(event.Listener):
         def on_start(self, started: Any) -> None:
             _compiles.append(None)
-            if started.data["dispatcher"].py_func.__module__ == _FIRST_KERNEL:
+            if started.data["dispatcher"].py_func.__module__ == f"ebsched.{_FIRST_KERNEL}":
                 _compile_ahead()
 
         def on_end(self, _: Any) -> None:

@@ -16,8 +16,9 @@ from ebsched.ui.text import plain
 
 # A poll costs the browser up to 0.15 s, which a small computer takes from the solver. So only a young job is polled
 # eagerly, and a poll waits at the server for news rather than asking more often.
-EAGER_POLL_S, POLL_S = 0.4, 1.0
+EAGER_POLL_S, POLL_S, COMPILING_POLL_S = 0.4, 1.0, 4.0
 EAGER_FOR_S = 5.0
+LOOK_UP_S = 0.2  # from a wait, so that a click is not kept waiting too
 
 _log = logging.getLogger(__name__)
 # A poll that is on its way when its job ends finds no fragment. That is expected, and no news for the terminal.
@@ -163,8 +164,8 @@ def watch(name: str, *, quiet: bool = False) -> Job | None:
     if job is None:
         return None
     if job.running or _jobs().drawn[name][1]:
-        eager = not (compiling.under_way() or time.monotonic() > job.started_at + EAGER_FOR_S)
-        every_s = EAGER_POLL_S if eager else POLL_S
+        every_s = EAGER_POLL_S if time.monotonic() < job.started_at + EAGER_FOR_S else POLL_S
+        every_s = COMPILING_POLL_S if compiling.under_way() else every_s
         st.fragment(_poll, run_every=every_s)(name, quiet, time.monotonic(), every_s)
     elif job.error and not quiet:
         st.error(plain(job.error), icon=":material/error:")
@@ -175,15 +176,17 @@ def _poll(name: str, quiet: bool, drawn_at: float, every_s: float) -> None:
     job = get(name)
     if job is None:
         return
-    updates, _ = _jobs().drawn[name]
-    # Never during the page's own run: the widgets further down would lose their state.
-    if _polled(name, drawn_at) and job.wait_for_a_result(min(every_s, EAGER_POLL_S) * 0.9 / _watched(), updates):
-        st.rerun()
     if not quiet:
         with st.container(horizontal=True, vertical_alignment="center", key=f"job-{name}"):
             once = " · compiling the solver for this computer, on the first run only" if compiling.under_way() else ""
             st.progress(job.done, plain(job.message + once))
             st.button("Cancel", key=f"cancel-{name}", icon=":material/stop_circle:", on_click=job.cancel)
+    if _polled(name, drawn_at):  # never during the page's own run: the widgets further down would lose their state
+        until = time.monotonic() + 0.9 * every_s / _watched()
+        while (left_s := until - time.monotonic()) > 0:
+            # Streamlit ends this run at a look at the session's state, if the planner has done something.
+            if job.wait_for_a_result(min(left_s, LOOK_UP_S), _jobs().drawn[name][0]):
+                st.rerun()
 
 
 def _watched() -> int:

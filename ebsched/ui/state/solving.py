@@ -1,5 +1,6 @@
 """The session's solve: started by a change or by Solve, run in the background, and taken in as its plans come."""
 
+import math
 import time
 from contextlib import suppress
 from functools import partial
@@ -66,7 +67,7 @@ def replanning(session: Session) -> bool:
 def start_ahead(request: Request) -> None:
     """Start a solve that belongs to no tab yet. The first tab to solve takes it over, or else cancels it."""
     memory = Memory()
-    _ahead.put((_job_for(request, memory), memory))
+    _ahead.put((_job_for(request, memory, first=True), memory))
 
 
 def adopt(session: Session, plan: Plan, plan_file: str | None = None) -> None:
@@ -112,7 +113,7 @@ def _start(session: Session) -> None:
         jobs.forget(CHARGERS)
         jobs.forget(SOLVE)
         session.cancelled = None
-        job = _taken_over(session) or _job_for(session.asking(), session.memory)
+        job = _taken_over(session) or _job_for(session.asking(), session.memory, first=session.plan is None)
         jobs.keep(SOLVE, job).wait_for_a_result(FIRST_PLAN_S)
 
 
@@ -133,15 +134,16 @@ def _taken_over(session: Session) -> Job | None:
     return None
 
 
-def _job_for(request: Request, memory: Memory) -> Job:
-    return Job(partial(_solve, request, memory), "Reading the trips", request)
+def _job_for(request: Request, memory: Memory, first: bool) -> Job:
+    """A tab's `first` solve has no earlier plan to stand in for it, so it shows the first that it finds."""
+    return Job(partial(_solve, request, memory, first), "Reading the trips", request)
 
 
-def _solve(request: Request, memory: Memory, job: Job) -> Plan:
+def _solve(request: Request, memory: Memory, first: bool, job: Job) -> Plan:
     from ebsched.pipeline import solve  # numba and the solvers load here, behind the progress bar
 
     compiling.watch()
-    offered_at, buses_offered = time.monotonic(), False
+    offered_at, buses_offered = -math.inf if first else time.monotonic(), False
 
     def on_progress(progress: "Progress") -> None:
         """The buses as soon as they are settled, and other plans now and then."""

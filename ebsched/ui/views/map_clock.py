@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from ebsched.io.resources import ASSETS_FOLDER
 from ebsched.model.plan import Plan
 from ebsched.model.timetable import clock
 from ebsched.present.charts.style import day_span
 from ebsched.present.charts.whereabouts import ACTIVITIES, Sighting
 from ebsched.present.reasons import busiest_moment
+from ebsched.resources import ASSETS_FOLDER
 
 KEY = "map-clock"
 SPEED = 360  # times the real one, so a day of 20 hours plays in 200 seconds
