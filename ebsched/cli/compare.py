@@ -7,7 +7,7 @@ import typer
 from ebsched.cli.frames import Format, TableFormat, say_frame, say_sentences
 from ebsched.cli.listing import read_feed
 from ebsched.cli.options import Changes, Day, Lines, Presets, ScenarioPath, TimetablePath, scenario_from
-from ebsched.cli.output import cancel_on_interrupt, complain, progress_bar, say, warn
+from ebsched.cli.output import complain, long_work, say, warn
 from ebsched.errors import CancelledError, InputError, NoPlanError
 
 if TYPE_CHECKING:
@@ -42,11 +42,10 @@ def compare(
     else:
         timetables = [feed.timetable(lines, day)]
 
-    with cancel_on_interrupt() as cancel, progress_bar() as show:
+    with long_work() as (on_progress, cancel):
         from ebsched.present.comparison_summary import line_troubles
         from ebsched.studies import comparison
 
-        on_progress = (lambda so_far: show(so_far.done, so_far.message)) if show else None
         found = comparison.compare(timetables, settings, together=together, on_progress=on_progress, cancel=cancel)
     warn(found.notices)
     if not any(line.plans for line in found.lines) and not cancel.is_set():

@@ -5,11 +5,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ebsched.cli.frames import Format, TableFormat, say_frame, say_sentences
-from ebsched.cli.keeping import keeping
+from ebsched.cli.keeping import PlanPath, check_plan_path, keeping
 from ebsched.cli.listing import read_feed
 from ebsched.cli.options import Changes, Day, Lines, Presets, ScenarioPath, TimetablePath, scenario_from
-from ebsched.cli.output import cancel_on_interrupt, progress_bar, say
-from ebsched.cli.solve import PlanPath
+from ebsched.cli.output import long_work, say
 
 if TYPE_CHECKING:
     from ebsched.studies.design.result import Designs
@@ -33,18 +32,14 @@ def design(
     format: Format = TableFormat.TEXT,
 ) -> None:
     """Find the battery, stations and chargers of the least yearly cost. Ctrl-C keeps the best so far."""
-    from ebsched.io.files import check_target
-
     settings = scenario_from(scenario, date, line, changes, preset)
-    if json is not None:
-        check_target(json, (timetable, scenario))
+    check_plan_path(json, timetable, scenario)
     trips = read_feed(timetable, settings).chosen(settings.service)
 
-    with cancel_on_interrupt() as cancel, progress_bar() as show:
+    with long_work() as (on_progress, cancel):
         from ebsched.studies.design import cheapest
         from ebsched.studies.design.stations import best_stations
 
-        on_progress = (lambda so_far: show(so_far.done, so_far.message)) if show else None
         if stations is None:
             designs = cheapest.design(trips, settings, on_progress=on_progress, cancel=cancel)
         else:

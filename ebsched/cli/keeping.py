@@ -1,16 +1,28 @@
-"""The end of a study that gives a plan."""
+"""Where a command saves its plan, and the end of a study that gives one."""
 
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated
+
+import typer
 
 from ebsched.cli.output import warn
 from ebsched.errors import CancelledError
 
 if TYPE_CHECKING:
     from ebsched.model.plan import Plan
+
+PlanPath = Annotated[Path | None, typer.Option("--json", metavar="FILE", help="Save the plan file here.")]
+
+
+def check_plan_path(path: Path | None, *inputs: Path | None) -> None:
+    """Before the work, so that none is lost to a path that cannot be written or would overwrite an input."""
+    from ebsched.io.files import check_target
+
+    if path is not None:
+        check_target(path, inputs)
 
 
 @contextmanager

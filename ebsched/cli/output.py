@@ -7,7 +7,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from ebsched.model.timetable import Notice
@@ -70,7 +70,14 @@ def progress_bar() -> Iterator[Callable[[float, str], None] | None]:
 
 
 @contextmanager
-def cancel_on_interrupt() -> Iterator[threading.Event]:
+def long_work() -> Iterator[tuple[Callable[[Any], None] | None, threading.Event]]:
+    """The `on_progress` and `cancel` that a solve or a study takes: a progress bar, and Ctrl-C."""
+    with _cancel_on_interrupt() as cancel, progress_bar() as show:
+        yield (lambda so_far: show(so_far.done, so_far.message)) if show else None, cancel
+
+
+@contextmanager
+def _cancel_on_interrupt() -> Iterator[threading.Event]:
     """The first Ctrl-C sets the event, so that the best result so far is kept; the second ends the program."""
     cancel = threading.Event()
 

@@ -5,11 +5,10 @@ from typing import Annotated
 import typer
 
 from ebsched.cli.frames import Format, TableFormat, say_frame, say_sentences
-from ebsched.cli.keeping import keeping
+from ebsched.cli.keeping import PlanPath, check_plan_path, keeping
 from ebsched.cli.listing import read_feed
 from ebsched.cli.options import Changes, Day, Lines, Presets, ScenarioPath, TimetablePath, scenario_from
-from ebsched.cli.output import cancel_on_interrupt, progress_bar, say
-from ebsched.cli.solve import PlanPath
+from ebsched.cli.output import long_work, say
 
 Electric = Annotated[int, typer.Option(min=0, metavar="N", help="The electric buses that you get.")]
 Curve = Annotated[bool, typer.Option(help="Whether to go on to other numbers of electric buses.")]
@@ -28,18 +27,14 @@ def phase_in(
     format: Format = TableFormat.TEXT,
 ) -> None:
     """Place N electric buses among conventional ones, for the most electric kilometres."""
-    from ebsched.io.files import check_target
-
     settings = scenario_from(scenario, date, line, changes, preset)
-    if json is not None:
-        check_target(json, (timetable, scenario))
+    check_plan_path(json, timetable, scenario)
     trips = read_feed(timetable, settings).chosen(settings.service)
 
-    with cancel_on_interrupt() as cancel, progress_bar() as show:
+    with long_work() as (on_progress, cancel):
         from ebsched.present.phasing import curve_finding, electric_days_table, phasing_finding
         from ebsched.studies import phasing
 
-        on_progress = (lambda so_far: show(so_far.done, so_far.message)) if show else None
         found = phasing.phase_in(
             trips, settings, electric=electric, curve=curve, on_progress=on_progress, cancel=cancel
         )

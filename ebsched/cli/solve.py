@@ -1,18 +1,17 @@
 """`ebsched solve`: one plan."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ebsched.cli.keeping import PlanPath, check_plan_path
 from ebsched.cli.listing import read_feed
 from ebsched.cli.options import Changes, Day, Lines, Presets, ScenarioPath, TimetablePath, scenario_from
-from ebsched.cli.output import cancel_on_interrupt, progress_bar, say, say_table, warn
+from ebsched.cli.output import long_work, say, say_table, warn
 
 if TYPE_CHECKING:
     from ebsched.model.plan import Plan
 
-PlanPath = Annotated[Path | None, typer.Option("--json", metavar="FILE", help="Save the plan file here.")]
 FewestChargers = Annotated[
     bool,
     typer.Option("--fewest-chargers", help="Go on to find the fewest chargers that keep the fleet, as the app does."),
@@ -30,24 +29,21 @@ def solve(
     json: PlanPath = None,
 ) -> None:
     """Plan buses and drivers. Ctrl-C keeps the best plan so far."""
-    from ebsched.io.files import check_target
-
     settings = scenario_from(scenario, date, line, changes, preset)
-    if json is not None:
-        check_target(json, (timetable, scenario))
+    check_plan_path(json, timetable, scenario)
     trips = read_feed(timetable, settings).chosen(settings.service)
     warn(trips.notices)
 
-    with cancel_on_interrupt() as cancel, progress_bar() as show:
+    with long_work() as (on_progress, cancel):
         from ebsched import pipeline
         from ebsched.io.plan_file import save_plan
 
-        on_progress = (lambda progress: show(progress.done, progress.message)) if show else None
         plan = pipeline.solve(trips, settings, on_progress=on_progress, cancel=cancel)
         if fewest_chargers and not cancel.is_set():
             from ebsched.progress import Run
             from ebsched.studies.chargers import with_fewest_chargers
 
+            show = on_progress and (lambda done, message: on_progress(pipeline.Progress(done, message, None)))
             plan = with_fewest_chargers(plan, Run(show, cancel))
     if json is not None:
         save_plan(plan, json)

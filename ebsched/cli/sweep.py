@@ -9,7 +9,7 @@ import typer
 from ebsched.cli.frames import Format, TableFormat, say_frame, say_sentences
 from ebsched.cli.listing import read_feed
 from ebsched.cli.options import Changes, Day, Lines, Presets, ScenarioPath, TimetablePath, scenario_from
-from ebsched.cli.output import cancel_on_interrupt, complain, progress_bar, warn
+from ebsched.cli.output import complain, long_work, warn
 from ebsched.errors import CancelledError, InputError, NoPlanError
 
 if TYPE_CHECKING:
@@ -62,10 +62,9 @@ def sweep(
     values = _values_of(vary or [], settings)
     trips = read_feed(timetable, settings).chosen(settings.service)
 
-    with cancel_on_interrupt() as cancel, progress_bar() as show:
+    with long_work() as (on_progress, cancel):
         from ebsched.studies import least, sweep
 
-        on_progress = (lambda so_far: show(so_far.done, so_far.message)) if show else None
         if find:
             ask = least.smallest_battery if find is Question.BATTERY else least.fewest_chargers
             answer = ask(trips, settings, buses=buses, drivers=False, on_progress=on_progress, cancel=cancel)

@@ -80,10 +80,6 @@ class Travel:
         basis = (np.frombuffer(digits, np.uint8) - np.uint8(ord("0"))).reshape(km.shape)[order]
         return cls(ids, np.where(missing, np.inf, km), np.where(missing, NEVER_S, seconds).astype(np.int64), basis)
 
-    @property
-    def by_default_rule(self) -> bool:
-        return self.basis is None
-
     @cached_property
     def index(self) -> dict[str, int]:
         return {place: number for number, place in enumerate(self.ids)}

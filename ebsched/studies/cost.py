@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ebsched.model.amounts import money
-from ebsched.model.plan import Plan
+from ebsched.model.figures import measure
+from ebsched.model.plan import Figures, Plan
 from ebsched.model.sections import Cost
 from ebsched.studies.needs import BusKind, Needs, conventional_needs, needs_of, summed
 
@@ -55,15 +56,26 @@ def yearly_cost(plan: Plan, prices: Cost | None = None) -> YearlyCost:
 
 def conventional_cost(plan: Plan, prices: Cost | None = None) -> YearlyCost | None:
     """The same for the conventional plan beside it, if it has one."""
-    return price(conventional_needs(plan.conventional), prices or plan.scenario.cost) if plan.conventional else None
+    prices = prices or plan.scenario.cost
+    return price(_cheapest_conventional(plan, plan.conventional, prices), prices) if plan.conventional else None
 
 
 def cost_pair(plans: Sequence[Plan], prices: Cost) -> tuple[YearlyCost, YearlyCost] | None:
     """Conventional and electric, for plans that were made one at a time. None if one has no conventional plan."""
-    twins = [conventional_needs(plan.conventional) for plan in plans if plan.conventional]
+    twins = [_cheapest_conventional(plan, plan.conventional, prices) for plan in plans if plan.conventional]
     if len(twins) < len(plans):
         return None
     return price(summed(twins), prices), price(summed(list(map(needs_of, plans))), prices)
+
+
+def _cheapest_conventional(plan: Plan, twin: Figures, prices: Cost) -> Needs:
+    """The conventional plan's, or those of the plan's own days on conventional buses if they cost less.
+
+    The search knows nothing of guaranteed hours, so a battery could else seem to save wages by luck.
+    """
+    like = (len(plan.buses), len(plan.duties)) == (twin.buses, twin.drivers)
+    choices = map(conventional_needs, (twin, measure(plan)) if like else (twin,))
+    return min(choices, key=lambda needs: price(needs, prices).total)
 
 
 def price(needs: Needs, prices: Cost) -> YearlyCost:

@@ -82,6 +82,7 @@ def test_a_lecturer_shows_the_papers_method_its_two_scenarios_and_the_whole_day(
     in_slices = app.figure("Buses")
     expect(app.field("Consumption (kWh/km)")).to_have_value("2")
     expect(app.main.get_by_role("heading", name="Slice by slice")).to_be_visible()
+    expect(app.main.get_by_text("not a reproduction")).to_be_visible()
     app.go("vehicles")
     expect(app.main.get_by_text("Slice boundary")).to_be_visible()
     app.go("method")

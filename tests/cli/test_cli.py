@@ -102,3 +102,9 @@ def test_the_demo_is_listed_and_labelled():
 def test_help_imports_nothing_heavy():
     script = "import sys, ebsched.cli; print(*{'numpy', 'pandas', 'numba', 'streamlit', 'pydantic'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout == "\n"
+
+
+def test_the_app_sends_a_table_with_unclear_columns_to_its_upload(tmp_path):
+    (tmp_path / "trips.csv").write_text("Line;From;To;t1;t2;x\n5;Mill;Lake;06.05;06.45;11,2\n")
+    process = ebsched_command("app", str(tmp_path / "trips.csv"))
+    assert process.returncode == 2 and "upload it" in process.stderr

@@ -3,6 +3,7 @@ from dataclasses import replace
 import pytest
 
 from ebsched.model import amounts
+from ebsched.model.figures import measure
 from ebsched.model.sections import Cost
 from ebsched.present.costs import cost_finding, cost_table
 from ebsched.studies import cost
@@ -131,3 +132,12 @@ def test_amounts_read_as_people_write_them():
     assert amounts.difference(16, 19, "bus", "buses") == "+3 buses, +19 %"
     assert amounts.difference(40, 39, "driver", "drivers").startswith("−1 driver, ")
     assert amounts.value_text("charging.chargers", 1) == "1 charger"
+
+
+@pytest.mark.parametrize(("duty_h", "taken"), [(0, "the twin"), (12, "its own days")])
+def test_a_battery_never_seems_to_save_wages_that_conventional_buses_could_save_too(duty_h, taken):
+    plan, prices = hand_plan(), Cost(guaranteed_hours=0)
+    own = measure(plan)
+    twin = own.model_copy(update={"duty_work_s": (duty_h * 3600,) * own.drivers})
+    wages = items(cost.conventional_cost(plan.changed(conventional=twin), prices)).get("Drivers", 0)
+    assert wages == (0 if taken == "the twin" else items(cost.yearly_cost(plan, prices))["Drivers"])

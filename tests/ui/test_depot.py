@@ -30,6 +30,19 @@ def test_each_site_can_be_shown():
         assert int(tab.run().metric("Parking places").value) >= sleepers > 0
 
 
+def test_the_page_opens_on_the_depot_where_most_buses_sleep():
+    depots = [{"name": name, "lat": 37.9, "lon": 23.75, "buses": room} for name, room in (("Shed", 1), ("Yard", 30))]
+    assert Tab(BUSES_ONLY | {"depots": json.dumps(depots)}).go("depot").app.session_state["site"] == "depot:Yard"
+
+
+def test_a_large_fleet_is_set_beside_managed_charging_only_when_asked(monkeypatch):
+    monkeypatch.setattr("ebsched.ui.views.bill.MOST_BUSES_UNASKED", 2)
+    tab = Tab(BUSES_ONLY).go("depot")
+    assert "Managed charging saves" not in tab.text
+    tab.app.toggle("both-controls").set_value(True)
+    assert "Managed charging saves" in tab.settle().text
+
+
 def test_the_price_table_is_put_in_order_and_must_be_filled_in():
     rows = [{"from": "22:00", "price": 0.1}, {"from": " 6:00", "price": 0.2}]
     assert price_settings(rows) == {"tariff.prices": (("06:00", 0.2), ("22:00", 0.1))}

@@ -118,7 +118,7 @@ def _cost(plan: Plan) -> dict[str, Any]:
 
     alone = f"The plan costs about {round_money(ours.total, currency)} a year."
     return {
-        "sentence": cost_finding(theirs, ours, currency) if theirs else alone,
+        "sentence": cost_finding(theirs, ours, currency) if theirs and ours.chargers else alone,
         "rows": [
             *(row(same[0].name, [item.per_year for item in same]) for same in item_rows(fleets)),
             row("Total a year", [fleet.total for fleet in fleets], strong=True),

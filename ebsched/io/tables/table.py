@@ -20,7 +20,6 @@ _FIGURE = re.compile(r"[-+]?[0-9][0-9.,]*")
 @dataclass(frozen=True)
 class Table:
     title: str
-    header_number: int  # 0 without a header
     headers: tuple[str, ...]  # as written, so perhaps blank or alike
     numbers: tuple[int, ...]
     columns: tuple[tuple[str, ...], ...]
@@ -54,7 +53,6 @@ def as_table(sheet: Sheet) -> Table:
     columns += _ticked_days(columns)
     return Table(
         sheet.title,
-        sheet.numbers[first] if written else 0,
         tuple(" ".join(column[0].split()) for column in columns),
         tuple(number for number, _ in below),
         tuple(column[1:] for column in columns),

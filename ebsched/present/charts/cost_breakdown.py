@@ -40,7 +40,7 @@ def cost_breakdown(diesel: YearlyCost, electric: YearlyCost, currency: str) -> g
 
 def extra_costs(diesel: YearlyCost, others: Mapping[str, YearlyCost], currency: str) -> go.Figure:
     """A bar for each of the others: what its items cost beyond the conventional fleet's, or save, and the balance."""
-    names, colours = list(map(escape, others)), (*palette.SERIES, palette.SCALE[-1])
+    names = list(map(escape, others))
     figure = new_figure(
         120 + 40 * len(others),
         barmode="relative",
@@ -54,7 +54,7 @@ def extra_costs(diesel: YearlyCost, others: Mapping[str, YearlyCost], currency: 
         },
         yaxis={"autorange": "reversed", "showgrid": False, "fixedrange": True},
     )
-    for number, (own, colour) in enumerate(zip(diesel.items, colours, strict=True)):
+    for number, (own, colour) in enumerate(zip(diesel.items, palette.COST_ITEMS, strict=True)):
         extras = [cost.items[number].per_year - own.per_year for cost in others.values()]
         if any(extras):
             tooltips = [f"{own.name}: {escape(round_money(extra, currency))} a year" for extra in extras]

@@ -26,10 +26,12 @@ GRID = "rgba(134, 142, 156, 0.2)"
 PICKED = "rgba(43, 123, 201, 0.13)"  # behind the picked row
 CLEAR = "rgba(0, 0, 0, 0)"
 
-# For categories without a meaning of their own, such as lines or cost items.
+# For categories without a meaning of their own, such as lines.
 SERIES = (TRIP, DRIVERS, "#56B4E9", TRAVEL, "#A6873B", "#4C9AA6", CONVENTIONAL)
 # From few to many; dark text reads on the first half, white on the second.
 SCALE = ("#DCEBF8", "#9CC5EB", "#5A9FDC", TRIP, "#1B4F86")
+# Buses, chargers, drivers, energy, upkeep, batteries, stations and the demand charge.
+COST_ITEMS = (ELECTRIC, CHARGE, DRIVERS, TRAVEL, SIGNING, SERIES[2], NIGHT_CHARGE, CONVENTIONAL)
 # A state of charge, from the floor to full.
 BATTERY_SCALE = (LIMIT, "#F0E442", CHARGE)
 

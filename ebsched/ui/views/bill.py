@@ -15,14 +15,16 @@ from ebsched.ui.text import plain
 from ebsched.ui.widgets import controls, lists, tables
 
 EXAMPLE = {"tariff.prices": (("06:00", 0.21), ("22:00", 0.12)), "tariff.demand_price_per_kw_year": 70.0}
+MOST_BUSES_UNASKED = 120  # managing the charges of more would hold up the page
 _PAGE = "depot"
 
 
 def power(load: SiteLoad) -> None:
     """While the solve still runs, only the plan's own load is drawn."""
     plan, key = load.plan, load.site.key
+    wanted = plan.report.stopped != "running" and _wants_both(plan)
     with st.spinner("Working out the other way to charge"):
-        both = None if plan.report.stopped == "running" else charging.both_controls(plan)
+        both = charging.both_controls(plan) if wanted else None
     other = both and site_loads(both.managed if both.fast is plan else both.fast)[key]
     if both:
         st.markdown(plain(charging.saving_sentence(both)))
@@ -64,6 +66,12 @@ def price_settings(rows: list[Row]) -> dict[str, Any]:
         raise InputError("Every row needs a time, such as 06:00, and a price.")
     prices = sorted((str(row["from"]).strip().zfill(5), row["price"]) for row in rows)
     return {"tariff.prices": tuple(prices) or None}
+
+
+def _wants_both(plan: Plan) -> bool:
+    if len(plan.buses) <= MOST_BUSES_UNASKED or plan.scenario.charging.control == "managed":
+        return True
+    return st.toggle("Set managed charging beside it", key="both-controls", help="For so many buses it takes seconds.")
 
 
 def _is_managed() -> bool:

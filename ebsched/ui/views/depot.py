@@ -20,7 +20,7 @@ _MOST_PILLS = 6
 def choose_site(plan: Plan) -> SiteLoad:
     """With several sites, a table of them all and a choice of the one that the page shows."""
     loads = site_loads(plan)
-    first = next(iter(loads))
+    first = max(loads, key=lambda key: loads[key].sleepers)
     if len(loads) == 1:
         return loads[first]
     tables.show(charging.sites_overview(plan), "The buses, chargers, connection and bill of each site")

@@ -40,6 +40,7 @@ def slices(plan: Plan) -> None:
     if not plan.report.slices:
         return
     st.subheader("Slice by slice", anchor=False)
+    st.caption("This is the paper's method, and not a reproduction of its results: its timetables are not public.")
     rows = [
         {
             "Slice": f"{clock(report.start_s)}–{clock(report.end_s)}",

@@ -75,4 +75,5 @@ def why_not() -> str | None:
 
 
 def _use(terminal: Terminal) -> str:
-    return f"{duration(terminal.standing_s)} standing, {count(terminal.arrivals, 'arrival')}"
+    arrivals = count(terminal.arrivals, "arrival") if terminal.arrivals else "trips only start here"
+    return f"{duration(terminal.standing_s)} standing, {arrivals}"

@@ -14,6 +14,7 @@ from ebsched.present.site_load import site_loads
 from ebsched.progress import Run
 from ebsched.solver.buses.night import close_night
 from ebsched.studies.bill import under_both_controls
+from ebsched.studies.chargers import on_few_chargers
 from tests.builders import at, problem, timetable
 from tests.solver.buses.charging_days import random_day, site
 
@@ -133,3 +134,9 @@ def test_the_load_is_drawn_over_the_prices_beside_the_other_control():
     assert [max(trace.y) for trace in figure.data] == pytest.approx([30, 60])
     assert [(band.x0, band.x1) for band in figure.layout.shapes if band.type == "rect"] == [(6, 22), (22, 30)]
     assert [note.text for note in figure.layout.annotations[1:]] == ["€0.30 a kWh", "€0.10 a kWh"]
+
+
+def test_with_nothing_to_save_managing_takes_no_more_chargers():
+    plan = solved(FOUR_BUSES, {"charging.control": "fast"})
+    fast, managed = under_both_controls(on_few_chargers(plan, Run()))
+    assert peak_chargers(managed.buses) == peak_chargers(fast.buses) == 1

@@ -33,6 +33,7 @@ from ebsched.solver.buses.managed.profiles import at_full_power, with_profiles
 class Tuning(NamedTuple):
     near: float = 0.01  # few chargers are preferred while they cost no more than this share above the least
     forgone: float = 0.3  # and no more than this share of what could be saved
+    negligible: float = 0.002  # a smaller saving, as a share of the bill, is not worth another charger
     more_chargers: tuple[float, ...] = (1, 1.25, 2)  # are tried in turn where no number is set
 
 
@@ -73,6 +74,10 @@ class _Search:
             return None
         saving = yearly_bill(self.world, self.buses).per_year - powers.cost
         near = max(min(TUNING.near * abs(powers.cost), TUNING.forgone * saving), 1e-6 * abs(powers.cost))
+        if saving <= TUNING.negligible * abs(powers.cost):
+            as_many = dict.fromkeys(self.stays.sites, 0) | peak_chargers_by_site(self.buses) | self.limits
+            if (found := self._powers(self._widened(self._as_booked, as_many))) and found.lack_kwh <= powers.lack_kwh:
+                return found
         if self.limits:
             following = self._following(plugs, powers, self.limits.keys())
             choices = [self._widened(each, self.limits) for each in (following, self._as_booked) if each]
