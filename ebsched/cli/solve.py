@@ -43,7 +43,10 @@ def solve(
             from ebsched.progress import Run
             from ebsched.studies.chargers import with_fewest_chargers
 
-            show = on_progress and (lambda done, message: on_progress(pipeline.Progress(done, message, None)))
+            def show(done: float, message: str) -> None:
+                if on_progress:
+                    on_progress(pipeline.Progress(done, message, None))
+
             plan = with_fewest_chargers(plan, Run(show, cancel))
     if json is not None:
         save_plan(plan, json)

@@ -45,6 +45,7 @@ class Plugs(NamedTuple):
 class Powers(NamedTuple):
     cost: float  # a year's bill, and a high price on what the night leaves short; without the terms that break ties
     lack_kwh: float  # what it leaves short, to a watt-hour
+    peak_kw: float  # the sum of the sites' highest quarter-hours, at the batteries
     rows: NDArray[np.void]  # of ROW
     steps: NDArray[np.void]  # of STEP, row by row
 
@@ -87,7 +88,8 @@ def cheapest_powers(
     reached_kwh = (level_kwh.at(solution.values) - given_kwh)[steps["row"]] + np.cumsum(steps["kwh"])
     steps["above_taper_kwh"] = (reached_kwh - stays.table["taper_kwh"][steps["stay"]]).clip(0, steps["kwh"])
     (least,), (lacking_kwh,) = cost.at(solution.values), lack_kwh.at(solution.values)
-    return Powers(least / sites[0].efficiency, round(lacking_kwh, 3), rows, steps)
+    peaks_kw = mean_kw.at(solution.values).reshape(-1, QUARTERS).max(axis=1)
+    return Powers(least / sites[0].efficiency, round(lacking_kwh, 3), peaks_kw.sum(), rows, steps)
 
 
 def _keep_batteries(

@@ -33,7 +33,8 @@ from ebsched.solver.buses.managed.profiles import at_full_power, with_profiles
 class Tuning(NamedTuple):
     near: float = 0.01  # few chargers are preferred while they cost no more than this share above the least
     forgone: float = 0.3  # and no more than this share of what could be saved
-    negligible: float = 0.002  # a smaller saving, as a share of the bill, is not worth another charger
+    negligible: float = 0.002  # so small a share of the bill is not worth another charger
+    negligible_peak: float = 0.15  # and nor is so small a share of the peak
     more_chargers: tuple[float, ...] = (1, 1.25, 2)  # are tried in turn where no number is set
 
 
@@ -74,10 +75,8 @@ class _Search:
             return None
         saving = yearly_bill(self.world, self.buses).per_year - powers.cost
         near = max(min(TUNING.near * abs(powers.cost), TUNING.forgone * saving), 1e-6 * abs(powers.cost))
-        if saving <= TUNING.negligible * abs(powers.cost):
-            as_many = dict.fromkeys(self.stays.sites, 0) | peak_chargers_by_site(self.buses) | self.limits
-            if (found := self._powers(self._widened(self._as_booked, as_many))) and found.lack_kwh <= powers.lack_kwh:
-                return found
+        if saving <= TUNING.negligible * abs(powers.cost) and (modest := self._on_booked_chargers(powers)):
+            return modest
         if self.limits:
             following = self._following(plugs, powers, self.limits.keys())
             choices = [self._widened(each, self.limits) for each in (following, self._as_booked) if each]
@@ -89,6 +88,15 @@ class _Search:
             if (found := self._powers(few)) and found.lack_kwh <= powers.lack_kwh and found.cost <= powers.cost + near:
                 return found
         return powers if self.limits else self._powers(plugs)
+
+    def _on_booked_chargers(self, least: Powers) -> Powers | None:
+        """With no more chargers than fast charging uses, if more would gain next to nothing."""
+        booked = dict.fromkeys(self.stays.sites, 0) | peak_chargers_by_site(self.buses)
+        found = self._powers(self._widened(self._as_booked, booked | self.limits))
+        if found is None or found.lack_kwh > least.lack_kwh:
+            return None
+        as_cheap = found.cost <= least.cost + TUNING.negligible * abs(least.cost)
+        return found if as_cheap and found.peak_kw <= (1 + TUNING.negligible_peak) * least.peak_kw else None
 
     def _on_few_chargers(self, plugs: Plugs, powers: Powers) -> Iterator[Plugs]:
         """For the sites without a number, the fewest first."""
