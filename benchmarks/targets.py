@@ -275,9 +275,8 @@ def _pages(rows: Rows) -> Iterator[Verdict]:
         named = ", ".join(f"{name} {seconds:.2f} s" for seconds, name in slow or [max(timed)])
         measured = f"{len(timed) - len(slow)} of {len(timed)} within it; slowest: {named}"
         yield Verdict(f"With {rows[0]['buses']} buses: each {kind}", "2 s", measured, not slow)
-    yield Verdict(
-        "The software renderer's start, left out of the map's time", "", f"{rows[0]['renderer_s']:.1f} s", None
-    )
+    renderer = f"{rows[0]['renderer_s']:.1f} s of {rows[0]['renderer_s'] + rows[0]['page map']:.1f} s"
+    yield Verdict("The software renderer's start, left out of the map's time", "", renderer, None)
     yield _within("Cancel on that network", rows[0]["cancel_s"], 2)
 
 

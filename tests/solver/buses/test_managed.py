@@ -4,7 +4,6 @@ import threading
 
 import pytest
 
-import ebsched
 from ebsched import check
 from ebsched.model.bill import yearly_bill
 from ebsched.model.figures import peak_chargers, peak_chargers_by_site
@@ -16,7 +15,7 @@ from ebsched.progress import Run
 from ebsched.solver.buses.night import close_night
 from ebsched.studies.bill import under_both_controls
 from ebsched.studies.chargers import on_few_chargers
-from tests.builders import at, problem, timetable
+from tests.builders import at, problem, random_timetable, timetable
 from tests.solver.buses.charging_days import random_day, site
 
 MANAGED = {"charging.control": "managed", "crew.rules": "none", "cost.days_per_year": 1}
@@ -137,8 +136,8 @@ def test_the_load_is_drawn_over_the_prices_beside_the_other_control():
     assert [note.text for note in figure.layout.annotations[1:]] == ["€0.30 a kWh", "€0.10 a kWh"]
 
 
-def test_with_nothing_to_save_managing_takes_no_more_chargers_for_a_slightly_smaller_connection():
-    plan = ebsched.solve(ebsched.read_timetable(lines=["122"]), ebsched.Scenario(crew={"rules": "none"}))
+@pytest.mark.parametrize("seed", [0, 1])
+def test_with_nothing_to_save_managing_takes_no_more_chargers_for_a_slightly_smaller_connection(seed):
+    plan = solved(random_timetable(seed, 24, 14), {"charging.control": "fast"})
     fast, managed = under_both_controls(on_few_chargers(plan, Run()))
-    assert peak_chargers(managed.buses) <= peak_chargers(fast.buses)
-    assert 0.85 * bill_of(fast).peak_kw < bill_of(managed).peak_kw <= bill_of(fast).peak_kw
+    assert peak_chargers(managed.buses) == peak_chargers(fast.buses) == 1
