@@ -275,8 +275,9 @@ def _pages(rows: Rows) -> Iterator[Verdict]:
         named = ", ".join(f"{name} {seconds:.2f} s" for seconds, name in slow or [max(timed)])
         measured = f"{len(timed) - len(slow)} of {len(timed)} within it; slowest: {named}"
         yield Verdict(f"With {rows[0]['buses']} buses: each {kind}", "2 s", measured, not slow)
-    renderer = f"{rows[0]['renderer_s']:.1f} s of {rows[0]['renderer_s'] + rows[0]['page map']:.1f} s"
-    yield Verdict("The software renderer's start, left out of the map's time", "", renderer, None)
+    start_s = rows[0]["renderer_s"]
+    whole = f"{start_s + rows[0]['page map']:.1f} s; that start takes {start_s:.1f} s on a map of one bus"
+    yield Verdict("That map with the software renderer's start", "", whole, None)
     yield _within("Cancel on that network", rows[0]["cancel_s"], 2)
 
 
