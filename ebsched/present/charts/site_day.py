@@ -28,7 +28,8 @@ def grid_power(load: SiteLoad, other: SiteLoad | None = None, height_px: int = 2
     top_kw = max(peak_kw, shown_limit_kw, other.peak[0] if other else 0)
     figure = _stacked(load, layers, " kW", top_kw * (1.1 if load.plan.scenario.tariff.prices else 1), height_px)
     at_limit = ", the limit" if abs(limit_kw - peak_kw) <= 0.5 else ""
-    _guide(figure, peak_kw, f"Peak: {peak_kw:,.0f} kW{at_limit}, first at {clock(peak_s)}", palette.MUTED, "top left")
+    side = _clear_side(other, peak_kw, right_is_free=not shown_limit_kw) if other else "top left"
+    _guide(figure, peak_kw, f"Peak: {peak_kw:,.0f} kW{at_limit}, first at {clock(peak_s)}", palette.MUTED, side)
     if shown_limit_kw:
         _guide(figure, limit_kw, f"Limit: {limit_kw:,.0f} kW", palette.LIMIT, "top right")
     if other:
@@ -49,9 +50,19 @@ def buses_parked(load: SiteLoad, height_px: int = 250) -> go.Figure:
     return figure.update_yaxes(dtick=1 if most <= 6 else None)
 
 
-def _add_line(figure: go.Figure, load: SiteLoad, name: str) -> None:
+def _quarters_kw(load: SiteLoad) -> NDArray[np.float64]:
     """The mean of each quarter-hour, which is what the demand charge looks at."""
-    mean_kw = (load.grid_kw(False) + load.grid_kw(True)).reshape(QUARTERS, QUARTER_S).mean(axis=1).round(1)
+    return np.asarray((load.grid_kw(False) + load.grid_kw(True)).reshape(QUARTERS, QUARTER_S).mean(axis=1).round(1))
+
+
+def _clear_side(line: SiteLoad, height_kw: float, right_is_free: bool) -> str:
+    """Where a label above this height meets the least of the line."""
+    above = (_quarters_kw(line) > height_kw + 0.5).reshape(3, -1).sum(axis=1)
+    return ("top left", "top", "top right")[above[: 2 + right_is_free].argmin()]
+
+
+def _add_line(figure: go.Figure, load: SiteLoad, name: str) -> None:
+    mean_kw = _quarters_kw(load)
     figure.add_scatter(
         x=(load.window_s[0] + QUARTER_S * np.arange(QUARTERS + 1)) / HOUR_S,
         y=np.append(mean_kw, mean_kw[-1]),

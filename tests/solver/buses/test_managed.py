@@ -136,6 +136,13 @@ def test_the_load_is_drawn_over_the_prices_beside_the_other_control():
     assert [note.text for note in figure.layout.annotations[1:]] == ["€0.30 a kWh", "€0.10 a kWh"]
 
 
+@pytest.mark.parametrize(("back_at", "anchor"), [("8:00", "center"), ("18:00", "left")])
+def test_the_peaks_label_stands_clear_of_the_other_controls_line(back_at, anchor):
+    both = under_both_controls(solved(timetable(*[("6:00", back_at, "G", "G", 60)] * 4), NIGHT_RATE))
+    label = grid_power(site_loads(both.managed)["depot"], site_loads(both.fast)["depot"]).layout.annotations[0]
+    assert (label.text[:4], label.xanchor) == ("Peak", anchor)
+
+
 @pytest.mark.parametrize("seed", [0, 1])
 def test_with_nothing_to_save_managing_takes_no_more_chargers_for_a_slightly_smaller_connection(seed):
     plan = solved(random_timetable(seed, 24, 14), {"charging.control": "fast"})
