@@ -1,4 +1,4 @@
-"""Measure ebsched against its targets, on HiGHS. Run nothing else meanwhile; all the parts take about two hours.
+"""Measure ebsched against its targets, on HiGHS. Run nothing else meanwhile; all the parts take one to two hours.
 
 Each part's rows are kept in build/benchmarks.json, so the parts can be run one by one.
 """

@@ -16,7 +16,6 @@ from ebsched.studies.chargers import on_few_chargers
 from ebsched.studies.design.menu import menu_of
 from ebsched.studies.workers import as_they_finish
 
-GRID_TRIPS = 125  # the grid of a longer line takes over five minutes
 GRID_STATIONS = 2
 NEAR = 1.04  # a point that is dearer than this, against the best, does not win by having fewer chargers
 STATION_CASES = {"athens-122": (1, {}), "kingston-network": (5, {"bus.battery_kwh": 150})}
@@ -43,10 +42,9 @@ def measure_designs(lines: Sequence[Case], others: Sequence[Case]) -> Iterator[R
 def measure_grids(lines: Sequence[Case]) -> Iterator[Row]:
     for case in lines:
         timetable, scenario = case.read()
-        if len(timetable.trips) <= GRID_TRIPS:
-            plans = _grid(timetable, scenario)
-            best, found = min(plans, key=_cost), ebsched.design(timetable, scenario)
-            yield {"case": case.name, "solves": len(plans), "grid": _winner(best), "design": _winner(found.plan)}
+        plans = _grid(timetable, scenario)
+        best, found = min(plans, key=_cost), ebsched.design(timetable, scenario)
+        yield {"case": case.name, "solves": len(plans), "grid": _winner(best), "design": _winner(found.plan)}
 
 
 def _grid(timetable: ebsched.Timetable, scenario: ebsched.Scenario) -> list[Plan]:
