@@ -28,12 +28,13 @@ def grid_power(load: SiteLoad, other: SiteLoad | None = None, height_px: int = 2
     top_kw = max(peak_kw, shown_limit_kw, other.peak[0] if other else 0)
     figure = _stacked(load, layers, " kW", top_kw * (1.1 if load.plan.scenario.tariff.prices else 1), height_px)
     at_limit = ", the limit" if abs(limit_kw - peak_kw) <= 0.5 else ""
-    side = _clear_side(other, peak_kw, right_is_free=not shown_limit_kw) if other else "top left"
+    line_kw = _quarters_kw(other) if other else np.zeros(QUARTERS)
+    side = _clear_side(line_kw, peak_kw, right_is_free=not shown_limit_kw)
     _guide(figure, peak_kw, f"Peak: {peak_kw:,.0f} kW{at_limit}, first at {clock(peak_s)}", palette.MUTED, side)
     if shown_limit_kw:
         _guide(figure, limit_kw, f"Limit: {limit_kw:,.0f} kW", palette.LIMIT, "top right")
     if other:
-        _add_line(figure, other, "With fast charging" if site.managed else "With managed charging")
+        _add_line(figure, line_kw, other.window_s[0], f"With {'fast' if site.managed else 'managed'} charging")
     if load.plan.scenario.tariff.prices:
         _shade_prices(figure, load)
     return figure.update_yaxes(tickformat=",")
@@ -55,16 +56,15 @@ def _quarters_kw(load: SiteLoad) -> NDArray[np.float64]:
     return np.asarray((load.grid_kw(False) + load.grid_kw(True)).reshape(QUARTERS, QUARTER_S).mean(axis=1).round(1))
 
 
-def _clear_side(line: SiteLoad, height_kw: float, right_is_free: bool) -> str:
+def _clear_side(line_kw: NDArray[np.float64], height_kw: float, right_is_free: bool) -> str:
     """Where a label above this height meets the least of the line."""
-    above = (_quarters_kw(line) > height_kw + 0.5).reshape(3, -1).sum(axis=1)
+    above = (line_kw > height_kw + 0.5).reshape(3, -1).sum(axis=1)
     return ("top left", "top", "top right")[above[: 2 + right_is_free].argmin()]
 
 
-def _add_line(figure: go.Figure, load: SiteLoad, name: str) -> None:
-    mean_kw = _quarters_kw(load)
+def _add_line(figure: go.Figure, mean_kw: NDArray[np.float64], opens_s: int, name: str) -> None:
     figure.add_scatter(
-        x=(load.window_s[0] + QUARTER_S * np.arange(QUARTERS + 1)) / HOUR_S,
+        x=(opens_s + QUARTER_S * np.arange(QUARTERS + 1)) / HOUR_S,
         y=np.append(mean_kw, mean_kw[-1]),
         name=f"{name}, by quarter-hour",
         mode="lines",
